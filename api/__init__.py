@@ -1,0 +1,1 @@
+"""Soil-laboratory files in, a validated permeability database out."""

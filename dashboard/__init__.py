@@ -1,0 +1,1 @@
+"""Pages, charts and the report. They only read the warehouse."""

@@ -1,0 +1,1 @@
+"""The steps of a load, and the Prefect flows that run them."""

@@ -1,0 +1,135 @@
+"""AGS4 and AGS3 deliveries."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date, datetime
+from operator import itemgetter
+
+from ..schemas.errors import RejectedFileError
+from ..schemas.inputs import INPUTS
+from .ags_headings import GROUPS, Heading
+from .ags_syntax import Group, read_groups, version
+from .delivery import Block, Delivery, Notice, Request
+from .numbers import read_cell
+from .text import decode
+from .units import scale
+
+_HEAD_BYTES = 4096
+_DATE_FORMATS = ("%Y-%m-%d", "%d/%m/%Y", "%d-%m-%Y", "%d/%m/%y")
+
+
+def is_ags(data: bytes) -> bool:
+    # Dropping NULs and high bytes leaves the ASCII of any encoding, without its byte-order mark.
+    head = data[:_HEAD_BYTES].replace(b"\0", b"").decode("ascii", errors="ignore").replace("\r", "\n")
+    return version(head) is not None and re.search(r'HEADING"?\s*,|\*\??[A-Z]{4}_|"GROUP"|"\*\*', head) is not None
+
+
+def read_ags(request: Request) -> Delivery:
+    text, notices = decode(request.data)
+    ags_version = version(text[:_HEAD_BYTES])
+    if ags_version is None:
+        raise RejectedFileError("has no AGS group line")
+    groups = read_groups(text, ags_version, {*GROUPS, "PROJ", "TRAN"})
+    about = {
+        heading: cell.strip()
+        for group in groups
+        if group.name in ("PROJ", "TRAN") and group.rows
+        for heading, cell in zip(group.headings, group.rows[0 if group.name == "PROJ" else -1], strict=True)
+    }
+
+    def typed(_sheet: str | None, lines: Sequence[int]) -> list[str]:
+        rows = text.split("\n")
+        return [rows[line - 1] for line in lines]
+
+    delivery = Delivery(
+        f"AGS{ags_version}",
+        about.get("PROJ_ID") or request.project,
+        typed,
+        notices=notices,
+        issued=_date(about.get("TRAN_DATE") or about.get("PROJ_DATE") or ""),
+        issue=about.get("TRAN_ISNO") or about.get("PROJ_ISNO") or None,
+        issue_status=about.get("TRAN_STAT") or about.get("PROJ_STAT") or None,
+    )
+    if not about.get("PROJ_ID"):
+        notices.append(Notice("project_missing", "warning", f"no PROJ_ID; filed under '{request.project}'"))
+    for group in groups:
+        if group.name in GROUPS:
+            _add_group(delivery, group)
+    return delivery
+
+
+def _date(text: str) -> date | None:
+    for pattern in _DATE_FORMATS:
+        with suppress(ValueError):
+            return datetime.strptime(text[:10], pattern).date()
+    return None
+
+
+def _add_group(delivery: Delivery, group: Group) -> None:
+    kind, table, headings = GROUPS[group.name]
+    delivery.notices += [
+        Notice("malformed_row", "error", f"the row {cause}", line, refused_from=table)
+        for line, cause in group.broken
+    ]
+    if not group.rows:
+        return
+    columns: dict[str, Sequence[str]] = {}
+    scales: dict[str, float] = {}
+    for name, heading in headings.items():
+        if name not in group.headings:
+            continue
+        position = group.headings.index(name)
+        cells = list(map(itemgetter(position), group.rows))
+        if not any(cells):
+            continue
+        if INPUTS[heading.column].quantity:
+            unit = _unit(delivery, group, position, heading)
+            factor = scale(INPUTS[heading.column].quantity, unit)
+            if factor is None:
+                # With its unit attached the cell is no number, so validation refuses and names it.
+                cells, factor = [cell and f"{cell} [unknown unit {unit}]" for cell in cells], 1.0
+            if heading.column in columns:
+                cells = _first_given(columns[heading.column], cells, factor / scales[heading.column])
+            scales.setdefault(heading.column, factor)
+        columns[heading.column] = cells
+    if group.name == "CONS":
+        _blank_unloading(columns)
+    delivery.blocks.append(Block(kind, group.lines, columns, scales, group=group.name))
+    delivery.explanation.append(f"{group.name}, line {group.line}: {len(group.rows)} rows; {', '.join(columns)}")
+
+
+def _unit(delivery: Delivery, group: Group, position: int, heading: Heading) -> str:
+    unit = group.units[position].strip() if position < len(group.units) else ""
+    if unit in ("", "-") and heading.column == "k_m_s":
+        message = f"{group.headings[position]} has no unit; read in the AGS dictionary's {heading.unit}"
+        delivery.notices.append(Notice("unit_assumed", "warning", message, group.line))
+    return heading.unit if unit in ("", "-") else unit
+
+
+def _first_given(first: Sequence[str], second: Sequence[str], factor: float) -> list[str]:
+    """Fill the gaps of `first` from `second`, converted to the unit of `first`."""
+
+    def converted(cell: str) -> str:
+        value = read_cell(cell).value
+        return cell if value is None else repr(value * factor)
+
+    return [a if any(read_cell(a)) else converted(b) for a, b in zip(first, second, strict=True)]
+
+
+def _blank_unloading(columns: dict[str, Sequence[str]]) -> None:
+    """Terzaghi's relation gives k for loading steps only, so a step whose stress falls keeps no cv."""
+    if not {"cv_m2_yr", "vertical_stress_kpa", "test"} <= columns.keys():
+        return
+    key_names = ("location", "depth_m", "sample_ref", "sample_type", "sample_uid", "specimen", "specimen_depth_m")
+    cv = list(columns["cv_m2_yr"])
+    keys = [tuple(columns[name][row] for name in key_names if name in columns) for row in range(len(cv))]
+    steps = [read_cell(cell).value or 0 for cell in columns["test"]]
+    before: dict[tuple[str, ...], float] = {}
+    for row in sorted(range(len(cv)), key=steps.__getitem__):
+        stress = read_cell(columns["vertical_stress_kpa"][row]).value
+        if stress is not None:
+            if stress < before.get(keys[row], 0):
+                cv[row] = ""
+            before[keys[row]] = stress
+    columns["cv_m2_yr"] = cv

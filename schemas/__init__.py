@@ -1,0 +1,1 @@
+"""Columns, units and Pandera rules: the one definition of every table."""

@@ -1,0 +1,111 @@
+"""The columns a reader may hand over: name, meaning, kind of unit and possible range."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    doc: str
+    # The kind of unit, a key of `readers.units.UNITS`; None for text.
+    quantity: str | None = None
+    # A value outside these bounds is an error.
+    low: float | None = None
+    high: float | None = None
+
+
+IDENTITY = (
+    Input("project", "Project"),
+    Input("sample", "Sample name"),
+    Input("location", "Borehole, pit or other place"),
+    Input("depth_m", "Depth of the sample's top", "length_m", -100, 10_000),
+    Input("material", "natural, tailings, till, compacted or bentonite mix"),
+    Input("description", "Soil description"),
+    Input("sample_ref", "AGS sample reference"),
+    Input("sample_type", "AGS sample type"),
+    Input("sample_uid", "AGS unique sample id"),
+    Input("specimen", "Tells specimens, or curves, of one sample apart"),
+    Input("specimen_depth_m", "Depth of the specimen", "length_m"),
+)
+CURVE = (
+    Input("size_mm", "Sieve or particle size", "size_mm"),
+    Input("passing_pct", "Mass finer than that size", "percent"),
+)
+LIMITS = (
+    Input("liquid_limit_pct", "Liquid limit, LL", "percent", 5, 1000),
+    Input("plastic_limit_pct", "Plastic limit, PL", "percent", 0, 1000),
+    Input("plasticity_index_pct", "Plasticity index, PI", "percent", 0, 1000),
+)
+STATE = (
+    Input("void_ratio", "Void ratio, e", "ratio", 0.05, 30),
+    Input("porosity", "Porosity, n, as a fraction", "fraction", 0.047, 0.968),
+    Input("dry_density_kg_m3", "Dry density", "density_kg_m3", 30, 5500),
+    Input("bulk_density_kg_m3", "Bulk (wet) density", "density_kg_m3", 300, 5500),
+    Input("water_content_pct", "Water content by dry mass", "percent", 0, 3000),
+    Input("saturation_pct", "Degree of saturation", "percent", 0, 200),
+)
+STRESS = (
+    Input("vertical_stress_kpa", "Vertical effective stress", "stress_kpa", 0, 1e6),
+    Input("preconsolidation_kpa", "Preconsolidation pressure", "stress_kpa", 0.1, 1e6),
+    Input("compression_index", "Compression index, Cc", "ratio", 0.001, 30),
+    Input("recompression_index", "Recompression index, Cs", "ratio", 0, 10),
+)
+COMPOSITION = (
+    Input("specific_gravity", "Specific gravity of the solids, Gs", "specific_gravity", 1, 5.5),
+    Input("clay_pct", "Mass finer than 0.002 mm", "percent", 0, 100.5),
+    Input("silt_pct", "Mass from 0.002 to 0.06 mm", "percent", 0, 100.5),
+    Input("surface_m2_kg", "Measured specific surface", "surface_m2_kg", 0.01, 1.5e6),
+    Input("methylene_blue_g_100g", "Methylene blue value of the clay fraction", "blue_g_100g", 0, 100),
+    Input("bentonite_pct", "Bentonite content by dry mass", "percent", 0, 100),
+)
+PROPERTIES = (*COMPOSITION, *STATE, *STRESS)
+MEASURED_K = (
+    Input("k_m_s", "Hydraulic conductivity", "conductivity_m_s", 1e-14, 1),
+    Input("temperature_c", "Water temperature that k refers to", "temperature_c", 0, 60),
+    Input("direction", "vertical or horizontal"),
+    Input("test", "Tells permeability tests, or series of readings, of one sample apart"),
+    Input("method", "How k was measured, such as constant head"),
+    Input("condition", "undisturbed or remoulded"),
+)
+READINGS = (
+    Input("length_cm", "Length of the specimen", "length_cm"),
+    Input("diameter_cm", "Diameter of the specimen", "length_cm"),
+    Input("head_cm", "Constant head; beside a standpipe, the head at `time_s`", "length_cm"),
+    Input("volume_cm3", "Water collected", "volume_cm3"),
+    Input("standpipe_diameter_cm", "Inner diameter of the standpipe", "length_cm"),
+    Input("head_start_cm", "Head at the start of a reading", "length_cm"),
+    Input("head_end_cm", "Head at the end of a reading", "length_cm"),
+    Input("time_s", "Duration of the reading", "time_s"),
+)
+OEDOMETER = (
+    Input("cv_m2_yr", "Coefficient of consolidation of a loading step", "cv_m2_yr"),
+    Input("mv_m2_mn", "Coefficient of volume compressibility of that step", "mv_m2_mn"),
+)
+PLACE = (
+    Input("easting_m", "Easting, in the file's own grid", "length_m"),
+    Input("northing_m", "Northing, in the file's own grid", "length_m"),
+    Input("ground_level_m", "Ground level, on the file's own datum", "length_m"),
+)
+STRATUM = (
+    Input("top_m", "Depth of the stratum's top", "length_m"),
+    Input("base_m", "Depth of the stratum's base", "length_m"),
+)
+
+INPUTS = {
+    column.name: column
+    for column in (*IDENTITY, *CURVE, *LIMITS, *PROPERTIES, *MEASURED_K, *READINGS, *OEDOMETER, *PLACE, *STRATUM)
+}
+MATERIALS = ("natural", "tailings", "till", "compacted", "bentonite mix")
+
+
+def names(*groups: tuple[Input, ...]) -> list[str]:
+    return [column.name for group in groups for column in group]
+
+
+# What each kind of raw row may hold.
+RAW_COLUMNS = {
+    "points": names(IDENTITY, CURVE),
+    "results": names(IDENTITY, LIMITS, PROPERTIES, MEASURED_K, READINGS, OEDOMETER),
+    "locations": ["project", "location", *names(PLACE)],
+    "strata": ["project", "location", "description", *names(STRATUM)],
+}

@@ -1,0 +1,74 @@
+"""Every tolerance, default and limit, in one typed object set by `kozeny.toml`."""
+
+import math
+import tomllib
+from dataclasses import asdict, dataclass, field, fields
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from .errors import UsageError
+
+SETTINGS_FILE = "kozeny.toml"
+
+
+def _setting(default: float, doc: str, low: float = 0, high: float = math.inf, *, computes: bool = True) -> Any:
+    """Declare a setting. `computes` marks those whose change makes stored results stale."""
+    return field(default=default, metadata={"doc": doc, "low": low, "high": high, "computes": computes})
+
+
+def _limit(default: float, doc: str) -> Any:
+    return _setting(default, doc, computes=False)
+
+
+@dataclass(frozen=True)
+class Settings:
+    kozeny_carman_a: float = _setting(0.5, "The constant A of the Kozeny-Carman equation", -3, 3)
+    specific_gravity: float = _setting(2.65, "Assumed for a soil not known to be plastic", 1, 5.5)
+    specific_gravity_plastic: float = _setting(2.70, "Assumed for a plastic soil", 1, 5.5)
+    link_distance_m: float = _setting(0.5, "How far up or down a specimen may borrow an input")
+    curve_rise_tolerance_pct: float = _setting(2.0, "Largest rise towards the fine end that is levelled", 0, 100)
+    plasticity_index_tolerance: float = _setting(1.0, "How far a reported PI may differ from LL - PL")
+    drift_tolerance_pct: float = _setting(25.0, "Change of k over a series of readings that draws a warning")
+
+    max_file_mb: float = _limit(1024.0, "Largest file read")
+    max_unpacked_mb: float = _limit(512.0, "Largest workbook, once unpacked")
+    max_rows: int = _limit(30_000_000, "Most rows in a file or sheet")
+    max_columns: int = _limit(5_000, "Most columns in a file or sheet")
+    max_cell_chars: int = _limit(32_767, "Longest cell")
+
+    settle_s: float = _limit(5.0, "`serve` leaves a file for the next run until it has been still this long")
+    lock_wait_s: float = _limit(600.0, "How long a second writer waits for the first")
+    keep_replaced_hours: float = _limit(24.0, "How long replaced Parquet parts are kept for open readers")
+    partition_samples: int = _setting(25_000, "Samples computed and stored together", 1, computes=False)
+
+    def computing(self) -> dict[str, float]:
+        """The settings that results depend on."""
+        values = asdict(self)
+        return {f.name: float(values[f.name]) for f in fields(self) if f.metadata["computes"]}
+
+
+def read_settings(path: Path | None) -> Settings:
+    """Read a settings file; with no file, the defaults."""
+    if path is None:
+        return Settings()
+    try:
+        given = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except (OSError, ValueError) as error:
+        raise UsageError(f"{path}: cannot be read as TOML: {error}") from error
+    known = {f.name: f for f in fields(Settings)}
+    for name, value in given.items():
+        if name not in known:
+            hint = "".join(f"; did you mean {close}?" for close in get_close_matches(name, known, 1))
+            raise UsageError(f"{path}: there is no setting '{name}'{hint}")
+        low, high = known[name].metadata["low"], known[name].metadata["high"]
+        whole = known[name].type is int
+        if type(value) not in ((int,) if whole else (int, float)) or not low <= value <= high:
+            expected = f"a {'whole ' * whole}number from {low:g} to {high:g}"
+            raise UsageError(f"{path}: {name} is {value!r}; expected {expected}")
+    return Settings(**given)
+
+
+def find_settings_file(*candidates: Path | None) -> Path | None:
+    """`kozeny.toml` in the working directory, else the first candidate that exists."""
+    return next((p.resolve() for p in (Path(SETTINGS_FILE), *candidates) if p and p.is_file()), None)

@@ -1,0 +1,1 @@
+"""Fitting the estimate to a laboratory's own tests."""

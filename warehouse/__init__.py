@@ -1,0 +1,1 @@
+"""Parquet parts, the ledger, the DuckDB catalog and exports."""
