@@ -9,7 +9,7 @@ import polars as pl
 
 from ..schemas.settings import Settings
 
-Kind = Literal["points", "results", "locations", "strata"]
+Kind = Literal["points", "hydrometer", "results", "locations", "strata"]
 # Text as typed, or a Float64 series that the reader had to compute (percent passing from masses).
 Cells = Sequence[str | None] | pl.Series
 

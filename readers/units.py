@@ -41,6 +41,8 @@ UNITS: dict[str, dict[str, float]] = {
     "temperature_c": dict.fromkeys(("c", "degc", "°c", "cel"), 1.0),
     "volume_cm3": {"cm3": 1.0, "ml": 1.0, "cc": 1.0, "l": 1000.0, "m3": 1e6, "mm3": 1e-3},
     "time_s": _TIME_S,
+    "mass_g": {"g": 1.0, "gr": 1.0, "kg": 1000.0, "lb": 453.59237},
+    "hydrometer_g_l": {**_NO_UNIT, "g/l": 1.0},
     "cv_m2_yr": {
         f"{length}2/{time}": metres**2 * _TIME_S["yr"] / seconds
         for length, metres in _LENGTH_M.items()

@@ -31,6 +31,13 @@ CURVE = (
     Input("size_mm", "Sieve or particle size", "size_mm"),
     Input("passing_pct", "Mass finer than that size", "percent"),
 )
+HYDROMETER = (
+    Input("hydrometer_reading", "152H reading, at the top of the meniscus", "hydrometer_g_l"),
+    Input("hydrometer_blank", "Reading in the dispersant solution alone (composite correction)", "hydrometer_g_l"),
+    Input("meniscus_correction", "Added to the reading to find the effective depth", "hydrometer_g_l"),
+    Input("dry_mass_g", "Dry mass of the sieved sample, or of the hydrometer specimen", "mass_g"),
+    Input("hydrometer_fraction_pct", "Share of the whole sample that the hydrometer specimen stands for", "percent"),
+)
 LIMITS = (
     Input("liquid_limit_pct", "Liquid limit, LL", "percent", 5, 1000),
     Input("plastic_limit_pct", "Plastic limit, PL", "percent", 0, 1000),
@@ -93,7 +100,7 @@ STRATUM = (
 
 INPUTS = {
     column.name: column
-    for column in (*IDENTITY, *CURVE, *LIMITS, *PROPERTIES, *MEASURED_K, *READINGS, *OEDOMETER, *PLACE, *STRATUM)
+    for column in (*IDENTITY, *CURVE, *HYDROMETER, *LIMITS, *PROPERTIES, *MEASURED_K, *READINGS, *OEDOMETER, *PLACE, *STRATUM)
 }
 MATERIALS = ("natural", "tailings", "till", "compacted", "bentonite mix")
 
@@ -105,6 +112,7 @@ def names(*groups: tuple[Input, ...]) -> list[str]:
 # What each kind of raw row may hold.
 RAW_COLUMNS = {
     "points": names(IDENTITY, CURVE),
+    "hydrometer": [*names(IDENTITY, HYDROMETER), "time_s", "temperature_c", "specific_gravity"],
     "results": names(IDENTITY, LIMITS, PROPERTIES, MEASURED_K, READINGS, OEDOMETER),
     "locations": ["project", "location", *names(PLACE)],
     "strata": ["project", "location", "description", *names(STRATUM)],

@@ -1,0 +1,82 @@
+"""What a rule is, and how Pandera finds the rows that break it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import pandera.polars as pa
+import polars as pl
+from pandera.errors import SchemaErrors
+
+from ..inputs import INPUTS
+from ..published import check
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    severity: Literal["error", "warning", "note"]
+    # For the manual.
+    about: str
+    broken: pl.Expr
+    message: pl.Expr
+
+
+def shown(value: pl.Expr | str) -> pl.Expr:
+    """A number as a person would write it: 1400, 0.063, 2.6e-9."""
+    value = pl.col(value) if isinstance(value, str) else value
+    power = (value.abs().log10() + 1e-9).floor().cast(pl.Int32, strict=False)
+    extreme = ~power.is_between(-4, 8)
+    digits = pl.when(extreme).then((value / pl.lit(10.0).pow(power)).round(2)).otherwise(value.round(6))
+    suffix = pl.when(extreme).then(pl.format("e{}", power)).otherwise(pl.lit(""))
+    return digits.cast(pl.String).str.strip_suffix(".0") + suffix
+
+
+def say(template: str, *values: pl.Expr | str) -> pl.Expr:
+    """A message with numbers in it."""
+    return pl.format(template, *map(shown, values))
+
+
+def outside(name: str, value: pl.Expr | None = None) -> pl.Expr:
+    return ~(pl.col(name) if value is None else value).is_between(INPUTS[name].low, INPUTS[name].high)
+
+
+def range_rule(rule_name: str, column: str, value: pl.Expr | None = None) -> Rule:
+    """The input `column` must lie within the bounds it is declared with."""
+    value = pl.col(column) if value is None else value
+    expected = f"{INPUTS[column].low:g} to {INPUTS[column].high:g}"
+    message = say(f"{column} is {{}}; expected {expected}", value)
+    return Rule(rule_name, "error", f"`{column}` is outside {expected}", outside(column, value), message)
+
+
+UNREADABLE = Rule(
+    "unreadable_value",
+    "error",
+    "A cell is not a number, or its unit is unknown",
+    pl.col("unreadable").is_not_null(),
+    pl.col("unreadable"),
+)
+
+
+def breaches(rows: pl.DataFrame, rules: Sequence[Rule], keep: Sequence[str]) -> pl.DataFrame:
+    """The `keep` columns of each row that breaks a rule, with rule, severity and message, in the rules' order."""
+    failed: dict[str, pl.Series] = {}
+    schema = pa.DataFrameSchema(checks=[check(~rule.broken, str(n)) for n, rule in enumerate(rules)])
+    try:
+        if rows.height:
+            # Pandera copies the failing rows, so it gets only the columns that the rules read.
+            schema.validate(rows.select({c for rule in rules for c in rule.broken.meta.root_names()}), lazy=True)
+    except SchemaErrors as errors:
+        for error in errors.schema_errors:
+            if error.check_output is None:
+                raise
+            failed[error.check.name] = ~error.check_output.to_series()
+    none = rows.clear().select(*keep, *(pl.lit(None, pl.String).alias(c) for c in ("rule", "severity", "message")))
+    found = [
+        rows.filter(failed[str(n)]).select(
+            *keep, rule=pl.lit(rule.name), severity=pl.lit(rule.severity), message=rule.message.fill_null(rule.about)
+        )
+        for n, rule in enumerate(rules)
+        if str(n) in failed
+    ]
+    return pl.concat([none.clear(), *found])

@@ -1,0 +1,13 @@
+"""Every table of the warehouse, by name."""
+
+import polars as pl
+
+from .derived import DERIVED
+from .ledger import LEDGER
+from .observed import FINDINGS, HISTORY, OBSERVED, QUARANTINE, ROW_COUNTS
+
+Frames = dict[str, pl.DataFrame]
+
+# What validation makes of a file.
+STAGED = (*OBSERVED, FINDINGS, QUARANTINE, ROW_COUNTS)
+TABLES = {table.name: table for table in (*LEDGER, *STAGED, *DERIVED, *HISTORY.values())}

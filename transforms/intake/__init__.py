@@ -1,0 +1,1 @@
+"""Raw rows become validated observations, findings and quarantine."""

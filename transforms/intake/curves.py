@@ -1,0 +1,53 @@
+"""Validate grading curves. An error quarantines the whole curve, since a missing point changes its shape."""
+
+import polars as pl
+
+from ...schemas.inputs import CURVE, names
+from ...schemas.rules.gradation import POINT_RULES, UNUSABLE_POINT, shape_rules
+from ...schemas.settings import Settings
+from ...schemas.tables import Frames
+from ..identity import runs, stable_ids
+from ..interpolation import running_minimum
+from .audit import Audit
+from .hydrometer import hydrometer_points
+from .samples import with_sample
+
+_TABLE = "gradation_points"
+_SEDIMENTATION_MM = 0.075
+
+
+def _with_neighbours(points: pl.DataFrame) -> pl.DataFrame:
+    """Order each curve coarse to fine and add what `shape_rules` reads."""
+    points = points.sort("curve", "size_mm", "passing_pct", descending=[False, True, True])
+    same_curve = pl.col("curve") == pl.col("curve").shift()
+    return points.with_columns(
+        coarser_mm=pl.when(same_curve).then(pl.col("size_mm").shift()),
+        coarser_pct=pl.when(same_curve).then(pl.col("passing_pct").shift()),
+        lowest_pct=running_minimum(pl.col("passing_pct"), pl.col("curve")),
+        highest_pct=pl.col("passing_pct").max().over("curve"),
+        coarsest_mm=pl.col("size_mm").max().over("curve"),
+        points=pl.len().over("curve"),
+    )
+
+
+def validate_curves(rows: Frames, audit: Audit, settings: Settings) -> pl.DataFrame:
+    points = audit.with_unreadable(rows["points"], names(CURVE))
+    if rows["hydrometer"].height:
+        settled = hydrometer_points(rows["hydrometer"], points, rows["results"], audit, settings)
+        # Sieving and sedimentation overlap near 0.07 mm and are judged as one curve.
+        points = pl.concat([points, settled.select(points.columns)])
+    has_result = pl.col("passing_pct").is_not_null() | audit.unreadable_in(["passing_pct"])
+    has_result |= pl.col("row").is_in(rows["hydrometer"]["row"].implode())
+    points = with_sample(_TABLE, audit.count(_TABLE, points, has_result), audit)
+    points = audit.judge(_TABLE, points, [UNUSABLE_POINT], costs="warning")
+
+    starts, run = runs(points.select("file", "sample_id", "specimen", "specimen_depth_m"))
+    heads = points.filter(starts)
+    heads = heads.with_columns(part_id=stable_ids(heads, "sample_id", "specimen", "specimen_depth_m"))
+    heads = heads.select("part_id", curve=pl.col("row").min().over("file", "part_id"))
+    points = audit.judge(_TABLE, points.hstack(heads[run]), POINT_RULES, "curve")
+    points = audit.judge(_TABLE, _with_neighbours(points), shape_rules(settings), "curve")
+    # A sedimentation test that arrives alone adds to its sample's sieving; it does not replace it.
+    fine_part = (pl.col("coarsest_mm") <= _SEDIMENTATION_MM) & (pl.col("highest_pct") < 99.5)
+    test_key = pl.when(fine_part).then(pl.col("specimen_key") + "|sedimentation").otherwise("specimen_key")
+    return points.with_columns(curve_id="part_id", test_key=test_key)
