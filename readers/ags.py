@@ -22,7 +22,10 @@ _DATE_FORMATS = ("%Y-%m-%d", "%d/%m/%Y", "%d-%m-%Y", "%d/%m/%y")
 def is_ags(data: bytes) -> bool:
     # Dropping NULs and high bytes leaves the ASCII of any encoding, without its byte-order mark.
     head = data[:_HEAD_BYTES].replace(b"\0", b"").decode("ascii", errors="ignore").replace("\r", "\n")
-    return version(head) is not None and re.search(r'HEADING"?\s*,|\*\??[A-Z]{4}_|"GROUP"|"\*\*', head) is not None
+    return (
+        version(head) is not None
+        and re.search(r'HEADING"?\s*,|\*\??[A-Z]{4}_|"GROUP"|"\*\*', head) is not None
+    )
 
 
 def read_ags(request: Request) -> Delivery:
@@ -96,7 +99,9 @@ def _add_group(delivery: Delivery, group: Group) -> None:
     if group.name == "CONS":
         _blank_unloading(columns)
     delivery.blocks.append(Block(kind, group.lines, columns, scales, group=group.name))
-    delivery.explanation.append(f"{group.name}, line {group.line}: {len(group.rows)} rows; {', '.join(columns)}")
+    delivery.explanation.append(
+        f"{group.name}, line {group.line}: {len(group.rows)} rows; {', '.join(columns)}"
+    )
 
 
 def _unit(delivery: Delivery, group: Group, position: int, heading: Heading) -> str:
@@ -121,7 +126,15 @@ def _blank_unloading(columns: dict[str, Sequence[str]]) -> None:
     """Terzaghi's relation gives k for loading steps only, so a step whose stress falls keeps no cv."""
     if not {"cv_m2_yr", "vertical_stress_kpa", "test"} <= columns.keys():
         return
-    key_names = ("location", "depth_m", "sample_ref", "sample_type", "sample_uid", "specimen", "specimen_depth_m")
+    key_names = (
+        "location",
+        "depth_m",
+        "sample_ref",
+        "sample_type",
+        "sample_uid",
+        "specimen",
+        "specimen_depth_m",
+    )
     cv = list(columns["cv_m2_yr"])
     keys = [tuple(columns[name][row] for name in key_names if name in columns) for row in range(len(cv))]
     steps = [read_cell(cell).value or 0 for cell in columns["test"]]

@@ -97,7 +97,9 @@ def _fill_ags3(group: Group, lines: list[str]) -> None:
             group.headings += _without_padding(_cells(row.rstrip(",")))
             continue
         # A long row wraps after a comma; a remark may hold a line break.
-        while (row.endswith('",') or row.count('"') % 2) and len(_cells(row.rstrip(","))) < len(group.headings):
+        while (row.endswith('",') or row.count('"') % 2) and len(_cells(row.rstrip(","))) < len(
+            group.headings
+        ):
             if row.endswith(",") and len(_cells(row)) == len(group.headings) and "<UNITS>" not in row:
                 break
             if (following := next(numbered, None)) is None:
@@ -126,7 +128,9 @@ def _refuse_if_cut_short(last: Group, body: str, last_line: int) -> None:
     whole_row = last.lines and not (last.broken and last.broken[-1][0] > last.lines[-1])
     open_cell = ending.startswith('"') and (not ending.endswith('"') or ending.endswith(',"'))
     if not last.headings or (ending and (open_cell or not whole_row)):
-        raise RejectedFileError(f"the file ends in the middle of group {last.name}; it is cut short", last_line)
+        raise RejectedFileError(
+            f"the file ends in the middle of group {last.name}; it is cut short", last_line
+        )
 
 
 def read_groups(text: str, ags_version: int, wanted: Collection[str]) -> list[Group]:

@@ -42,7 +42,9 @@ def _tidy_text(cells: pl.Series) -> pl.Series:
     return text.gather(cells.rle_id())
 
 
-def _typed_frame(alike: list[tuple[int, str, Block]], first_row: int) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+def _typed_frame(
+    alike: list[tuple[int, str, Block]], first_row: int
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """Convert blocks that share columns and units."""
     model = alike[0][2]
     owner = pl.Series([len(block.lines) for *_, block in alike], dtype=pl.UInt32)
@@ -105,10 +107,14 @@ def assemble(deliveries: Iterable[Delivery]) -> dict[str, pl.DataFrame]:
     for file, delivery in enumerate(deliveries):
         for block in delivery.blocks:
             if len(block.lines):
-                shape = frozenset((name, str(getattr(cells, "dtype", ""))) for name, cells in block.columns.items())
+                shape = frozenset(
+                    (name, str(getattr(cells, "dtype", ""))) for name, cells in block.columns.items()
+                )
                 key = (block.kind, block.group, block.decimal, shape, frozenset(block.scales.items()))
                 alike[key].append((file, delivery.project, block))
-    frames = {kind: [_empty(kind)] for kind in RAW_COLUMNS} | {"unreadable": [pl.DataFrame(schema=UNREADABLE)]}
+    frames = {kind: [_empty(kind)] for kind in RAW_COLUMNS} | {
+        "unreadable": [pl.DataFrame(schema=UNREADABLE)]
+    }
     rows = 0
     for (kind, *_), blocks in alike.items():
         frame, unreadable = _typed_frame(blocks, rows)

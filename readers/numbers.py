@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import polars as pl
 
-_BLANKS = frozenset(("", "-", "--", "---", "/", "n/a", "na", "n.a.", "nan", "null", "none", "nd", "n.d.", "nt"))
+_BLANKS = frozenset(
+    ("", "-", "--", "---", "/", "n/a", "na", "n.a.", "nan", "null", "none", "nd", "n.d.", "nt")
+)
 _NON_PLASTIC = re.compile(r"n[./ ]?p\.?|non[- ]?plastic")
 _POWER_OF_TEN = re.compile(r"\s*[x×*·]\s*10\s*(?:\^|\*\*|(?=[-+]))\s*\(?([-+]?\d+)\)?$")
 _SUPERSCRIPT_POWER = re.compile(r"10([⁻⁺]?[⁰¹²³⁴-⁹]+)")

@@ -30,7 +30,15 @@ UNITS: dict[str, dict[str, float]] = {
     "ratio": _NO_UNIT,
     "density_kg_m3": _DENSITY_KG_M3,
     "specific_gravity": {**_NO_UNIT, **{unit: value / 1000 for unit, value in _DENSITY_KG_M3.items()}},
-    "stress_kpa": {"kpa": 1.0, "kn/m2": 1.0, "pa": 1e-3, "mpa": 1e3, "mn/m2": 1e3, "bar": 100.0, "psi": 6.894757},
+    "stress_kpa": {
+        "kpa": 1.0,
+        "kn/m2": 1.0,
+        "pa": 1e-3,
+        "mpa": 1e3,
+        "mn/m2": 1e3,
+        "bar": 100.0,
+        "psi": 6.894757,
+    },
     "surface_m2_kg": {"m2/kg": 1.0, "m2/g": 1000.0, "cm2/g": 0.1},
     "blue_g_100g": {"g/100g": 1.0, "g/kg": 0.1},
     "conductivity_m_s": {

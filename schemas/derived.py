@@ -198,7 +198,9 @@ MODEL_SCORES = table(
     *(percent(f"within_{factor}_pct", f"Share within a factor of {factor}") for factor in (3, 5, 10)),
     number("ci_ln", "Bilardi's correlation index as printed: mean of ln(measured/predicted)^2", low=0),
     number("ci_log10", "The same in base 10", low=0),
-    number("estimate_rmse", "RMSE of the best estimate on the same specimens: a yardstick across subsets", low=0),
+    number(
+        "estimate_rmse", "RMSE of the best estimate on the same specimens: a yardstick across subsets", low=0
+    ),
     FIELDS["project"].meaning("The project, where `group_by` is `project`"),
     key="model group_by group_value subset",
     required="n bias rmse",

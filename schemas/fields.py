@@ -77,14 +77,22 @@ _SHARED = (
     text("basis", "How the estimate was made, or which test would give one"),
     text("uscs", "Group symbol by ASTM D2487; with limits but no curve, that of the fines"),
     text("soil_group", "gravel, sand, gravel with fines, sand with fines, silt, clay, peat or unknown"),
-    text("link_quality", "The farthest origin of curve, limits and state: same sample, same depth or nearby sample"),
+    text(
+        "link_quality",
+        "The farthest origin of curve, limits and state: same sample, same depth or nearby sample",
+    ),
     text("void_ratio_origin", "How the void ratio was found, and on which sample; says so if estimated"),
-    text("curve_origin", "Where the curve came from: same specimen, same sample, same depth or nearby sample"),
+    text(
+        "curve_origin", "Where the curve came from: same specimen, same sample, same depth or nearby sample"
+    ),
     text("limits_origin", "Where the Atterberg limits came from"),
     text("specific_gravity_origin", "Whether Gs was given or assumed, and on which sample"),
     percent("fines_pct", "Mass finer than 0.075 mm"),
     *(positive(f"d{n}_mm", f"Size with {n} % passing; null outside the curve") for n in (10, 20, 30, 50, 60)),
-    flag("suffusion_risk", "The 20 % correction drops the curve 3 points or more, and PI is not known to be 10 or more"),
+    flag(
+        "suffusion_risk",
+        "The 20 % correction drops the curve 3 points or more, and PI is not known to be 10 or more",
+    ),
     count("load_id", "The load, as in `loads`"),
     count("n", "Number of specimens"),
     count("calibration", "Version of the calibration, as in `calibrations`"),

@@ -33,10 +33,18 @@ CURVE = (
 )
 HYDROMETER = (
     Input("hydrometer_reading", "152H reading, at the top of the meniscus", "hydrometer_g_l"),
-    Input("hydrometer_blank", "Reading in the dispersant solution alone (composite correction)", "hydrometer_g_l"),
+    Input(
+        "hydrometer_blank",
+        "Reading in the dispersant solution alone (composite correction)",
+        "hydrometer_g_l",
+    ),
     Input("meniscus_correction", "Added to the reading to find the effective depth", "hydrometer_g_l"),
     Input("dry_mass_g", "Dry mass of the sieved sample, or of the hydrometer specimen", "mass_g"),
-    Input("hydrometer_fraction_pct", "Share of the whole sample that the hydrometer specimen stands for", "percent"),
+    Input(
+        "hydrometer_fraction_pct",
+        "Share of the whole sample that the hydrometer specimen stands for",
+        "percent",
+    ),
 )
 LIMITS = (
     Input("liquid_limit_pct", "Liquid limit, LL", "percent", 5, 1000),
@@ -100,7 +108,18 @@ STRATUM = (
 
 INPUTS = {
     column.name: column
-    for column in (*IDENTITY, *CURVE, *HYDROMETER, *LIMITS, *PROPERTIES, *MEASURED_K, *READINGS, *OEDOMETER, *PLACE, *STRATUM)
+    for column in (
+        *IDENTITY,
+        *CURVE,
+        *HYDROMETER,
+        *LIMITS,
+        *PROPERTIES,
+        *MEASURED_K,
+        *READINGS,
+        *OEDOMETER,
+        *PLACE,
+        *STRATUM,
+    )
 }
 MATERIALS = ("natural", "tailings", "till", "compacted", "bentonite mix")
 

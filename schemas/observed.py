@@ -23,7 +23,10 @@ GRADATION_POINTS = table(
     f"curve_id {_ON_SAMPLE}",
     positive("size_mm", "Sieve or particle size"),
     number("passing_pct", "Mass finer than that size", 0, 100.5),
-    text("part_id", "The curve as reported; differs from `curve_id` for a sedimentation test joined to its sieving"),
+    text(
+        "part_id",
+        "The curve as reported; differs from `curve_id` for a sedimentation test joined to its sieving",
+    ),
     f"test_key {SOURCE}",
     required=f"curve_id sample_id size_mm passing_pct {_TRACED}",
 )
@@ -41,7 +44,9 @@ PERMEABILITY_TESTS = table(
     "permeability_tests",
     "A permeability test, or a loading step of an oedometer test.",
     f"test_id {_ON_SAMPLE} test",
-    FIELDS["method"].meaning("constant head, falling head, as the file names it, or `reported`; `oedometer` if derived"),
+    FIELDS["method"].meaning(
+        "constant head, falling head, as the file names it, or `reported`; `oedometer` if derived"
+    ),
     "direction condition",
     FIELDS["k_m_s"].meaning("k as reported, or as reduced from readings, at the test's temperature"),
     "k_bound temperature_c",

@@ -12,7 +12,9 @@ from .errors import UsageError
 SETTINGS_FILE = "kozeny.toml"
 
 
-def _setting(default: float, doc: str, low: float = 0, high: float = math.inf, *, computes: bool = True) -> Any:
+def _setting(
+    default: float, doc: str, low: float = 0, high: float = math.inf, *, computes: bool = True
+) -> Any:
     """Declare a setting. `computes` marks those whose change makes stored results stale."""
     return field(default=default, metadata={"doc": doc, "low": low, "high": high, "computes": computes})
 
@@ -27,7 +29,9 @@ class Settings:
     specific_gravity: float = _setting(2.65, "Assumed for a soil not known to be plastic", 1, 5.5)
     specific_gravity_plastic: float = _setting(2.70, "Assumed for a plastic soil", 1, 5.5)
     link_distance_m: float = _setting(0.5, "How far up or down a specimen may borrow an input")
-    curve_rise_tolerance_pct: float = _setting(2.0, "Largest rise towards the fine end that is levelled", 0, 100)
+    curve_rise_tolerance_pct: float = _setting(
+        2.0, "Largest rise towards the fine end that is levelled", 0, 100
+    )
     plasticity_index_tolerance: float = _setting(1.0, "How far a reported PI may differ from LL - PL")
     drift_tolerance_pct: float = _setting(25.0, "Change of k over a series of readings that draws a warning")
 

@@ -51,7 +51,9 @@ def _fractions(soil: pl.DataFrame) -> pl.DataFrame:
 def _uscs() -> pl.Expr:
     fines, symbol, gravelly = pl.col("fines_share"), pl.col("fines_symbol"), pl.col("gravelly")
     letter = pl.when(gravelly).then(pl.lit("G")).when(~gravelly).then(pl.lit("S"))
-    well = (pl.col("cu").round(9) >= pl.when(gravelly).then(4).otherwise(6)) & pl.col("cc").round(9).is_between(1, 3)
+    well = (pl.col("cu").round(9) >= pl.when(gravelly).then(4).otherwise(6)) & pl.col("cc").round(
+        9
+    ).is_between(1, 3)
     graded = letter + pl.when(well).then(pl.lit("W")).when(~well).then(pl.lit("P"))
     dirty = letter + symbol.str.head(1)
     return (
@@ -77,12 +79,17 @@ def _soil_group() -> pl.Expr:
         | (pl.col("state_void_ratio") > PEAT_VOID_RATIO)
     ) & ~swelling_clay.fill_null(False)
     unsieved = fines.is_null() & ~(pl.col("min_passing_pct") < 50).fill_null(False)
-    clayey = pl.coalesce(pl.col("fines_symbol").str.starts_with("C"), pl.col("clay_pct") >= CLAYEY_PCT, is_plastic())
+    clayey = pl.coalesce(
+        pl.col("fines_symbol").str.starts_with("C"), pl.col("clay_pct") >= CLAYEY_PCT, is_plastic()
+    )
     clean = fines.fill_null(pl.when(~is_plastic()).then("min_passing_pct")) <= 12
     return (
         pl.when(peat)
         .then(pl.lit("peat"))
-        .when((fines >= 50) | (unsieved & (_LL.is_not_null() | is_plastic() | (pl.col("clay_pct") >= CLAYEY_PCT))))
+        .when(
+            (fines >= 50)
+            | (unsieved & (_LL.is_not_null() | is_plastic() | (pl.col("clay_pct") >= CLAYEY_PCT)))
+        )
         .then(pl.when(clayey).then(pl.lit("clay")).otherwise(pl.lit("silt")))
         .when(unsieved)
         .then(pl.lit("unknown"))
@@ -95,4 +102,6 @@ def _soil_group() -> pl.Expr:
 
 def classify(soil: pl.DataFrame) -> pl.DataFrame:
     """Add `uscs` and `soil_group`."""
-    return _fractions(soil).with_columns(uscs=_uscs(), soil_group=_soil_group()).drop("fines_share", "gravelly")
+    return (
+        _fractions(soil).with_columns(uscs=_uscs(), soil_group=_soil_group()).drop("fines_share", "gravelly")
+    )

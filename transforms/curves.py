@@ -24,13 +24,19 @@ def _levelled(points: pl.DataFrame) -> tuple[Curves, pl.DataFrame]:
     ordered = points.select("size_mm", "passing_pct", curve=number.gather(run)).with_row_index("position")
     ordered = ordered.sort("curve", "size_mm", descending=[False, True])
     new_curve = pl.col("curve").ne_missing(pl.col("curve").shift())
-    about = points.select("curve_id", "sample_id", "project", "sample", "specimen", "specimen_depth_m", "^source_.*$")
+    about = points.select(
+        "curve_id", "sample_id", "project", "sample", "specimen", "specimen_depth_m", "^source_.*$"
+    )
     about = about[ordered.filter(new_curve)["position"]]
-    repeated = (pl.col("curve") == pl.col("curve").shift(-1)) & (pl.col("size_mm") == pl.col("size_mm").shift(-1))
+    repeated = (pl.col("curve") == pl.col("curve").shift(-1)) & (
+        pl.col("size_mm") == pl.col("size_mm").shift(-1)
+    )
     level = running_minimum(pl.col("passing_pct").clip(upper_bound=100), pl.col("curve"))
     ordered = ordered.with_columns(passing_pct=level).filter(~repeated.fill_null(False))
     last = about.height - 1
-    return Curves(ordered.reverse().with_columns(curve=(last - pl.col("curve")).cast(pl.UInt32))), about.reverse()
+    return Curves(
+        ordered.reverse().with_columns(curve=(last - pl.col("curve")).cast(pl.UInt32))
+    ), about.reverse()
 
 
 def _inverse_size(curves: Curves) -> pl.Series:
@@ -83,7 +89,9 @@ def _matrix_inverse_size(curves: Curves, matrix_pct: pl.Series) -> pl.Series:
     """`_inverse_size` of the 0-0.4 mm part, rescaled to 100 % and then corrected. Gress 7.1."""
     usable = (matrix_pct > 0).fill_null(False)
     share = curves.for_classes(matrix_pct.set(~usable, 100.0))
-    points = curves.points.with_columns(passing_pct=(100 * pl.col("passing_pct") / share).clip(upper_bound=100))
+    points = curves.points.with_columns(
+        passing_pct=(100 * pl.col("passing_pct") / share).clip(upper_bound=100)
+    )
     # The first point at or above the cut moves onto it; coarser points go.
     reached = pl.col("size_mm") >= MATRIX_MM
     beyond = (reached.shift() & (pl.col("curve") == pl.col("curve").shift())).fill_null(False)
@@ -115,7 +123,9 @@ def describe_curves(points: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
         matrix_pct=passing[MATRIX_MM],
         sand_pct=(passing[SAND_MM] - passing[FINES_MM]).clip(lower_bound=0),
         gravel_pct=(100 - passing[SAND_MM]).clip(lower_bound=0),
-        mobile_fines_pct=lowered.group_by("curve", maintain_order=True).agg(pl.col("drop_pct").max())["drop_pct"],
+        mobile_fines_pct=lowered.group_by("curve", maintain_order=True).agg(pl.col("drop_pct").max())[
+            "drop_pct"
+        ],
         inv_gradation=_inverse_size(curves),
         inv_stable=_inverse_size(stable),
         inv_matrix=_matrix_inverse_size(curves, passing[MATRIX_MM]),

@@ -39,7 +39,10 @@ class Formula:
     @property
     def flags(self) -> pl.Expr:
         """A bit for each limit, then each caveat, that does not hold."""
-        broken = ((~c.holds).fill_null(False).cast(pl.UInt32) * (1 << n) for n, c in enumerate((*self.limits, *self.caveats)))
+        broken = (
+            (~c.holds).fill_null(False).cast(pl.UInt32) * (1 << n)
+            for n, c in enumerate((*self.limits, *self.caveats))
+        )
         return sum(broken, start=pl.lit(0, pl.UInt32))
 
     def in_range(self, flags: pl.Expr) -> pl.Expr:
@@ -60,7 +63,9 @@ def declarer(registry: dict[str, Formula], family: str) -> Callable[..., Declare
     def declare(inputs: str, source: str, *limits: Limit, caveats: tuple[Limit, ...] = ()) -> Declare:
         def add(function: Callable[[], pl.Expr]) -> Formula:
             equation = " ".join((inspect.getdoc(function) or "").split())
-            registry[function.__name__] = Formula(function.__name__, family, equation, inputs, source, function(), limits, caveats)
+            registry[function.__name__] = Formula(
+                function.__name__, family, equation, inputs, source, function(), limits, caveats
+            )
             return registry[function.__name__]
 
         return add
@@ -69,7 +74,9 @@ def declarer(registry: dict[str, Formula], family: str) -> Callable[..., Declare
 
 
 def between(label: str, value: pl.Expr, low: float, high: float, unit: str = "") -> Limit:
-    return Limit(f"{label} {low:g} to {high:g} {unit}".strip(), value.is_between(low * (1 - 1e-9), high * (1 + 1e-9)))
+    return Limit(
+        f"{label} {low:g} to {high:g} {unit}".strip(), value.is_between(low * (1 - 1e-9), high * (1 + 1e-9))
+    )
 
 
 def evaluate(soil: pl.DataFrame, formulas: Iterable[Formula], prefix: str) -> pl.DataFrame:
@@ -80,7 +87,9 @@ def evaluate(soil: pl.DataFrame, formulas: Iterable[Formula], prefix: str) -> pl
     return soil.lazy().with_columns(**columns).collect(engine="in-memory")
 
 
-def long_form(soil: pl.DataFrame, formulas: Mapping[str, Formula], prefix: str, label: str, value: str) -> pl.DataFrame:
+def long_form(
+    soil: pl.DataFrame, formulas: Mapping[str, Formula], prefix: str, label: str, value: str
+) -> pl.DataFrame:
     """A row for each specimen and formula that has a value, with `in_range` and `note`."""
     seen = soil.select(pl.col(f"{prefix}{name}_flags").unique().implode() for name in formulas).row(0)
     parts = []
@@ -96,7 +105,9 @@ def long_form(soil: pl.DataFrame, formulas: Mapping[str, Formula], prefix: str, 
                 pl.lit(formula.name).alias(label),
                 pl.col(prefix + formula.name).alias(value),
                 in_range=formula.in_range(flags),
-                note=pl.lit(notes).gather(pl.lit(pl.Series(sorted(present), dtype=pl.UInt32)).search_sorted(flags)),
+                note=pl.lit(notes).gather(
+                    pl.lit(pl.Series(sorted(present), dtype=pl.UInt32)).search_sorted(flags)
+                ),
             )
         )
     return pl.concat(parts).collect(engine="in-memory")

@@ -44,7 +44,9 @@ class Curves:
 
     @cached_property
     def _keys(self) -> pl.DataFrame:
-        return self.points.select(_key(pl.col("curve"), pl.col(name)).alias(name) for name in ("log_size", "passing_pct"))
+        return self.points.select(
+            _key(pl.col("curve"), pl.col(name)).alias(name) for name in ("log_size", "passing_pct")
+        )
 
     def _between(self, known: str, wanted: str, curve: pl.Series, value: pl.Series) -> pl.DataFrame:
         """Interpolate `wanted` at a value of `known`; `side` is -1 or 1 beyond the curve's ends, else 0."""
@@ -67,7 +69,9 @@ class Curves:
         )
 
     def _each(self, value: float | pl.Series) -> pl.Series:
-        return value if isinstance(value, pl.Series) else pl.repeat(float(value), self.ends.height, eager=True)
+        return (
+            value if isinstance(value, pl.Series) else pl.repeat(float(value), self.ends.height, eager=True)
+        )
 
     def passing_at(self, size_mm: float | pl.Series, curve: pl.Series | None = None) -> pl.Series:
         """Percent passing a size, for each curve or for those given. A curve that has reached 0 or 100 stays there."""

@@ -23,7 +23,11 @@ def with_strata(samples: pl.DataFrame, strata: pl.DataFrame) -> pl.DataFrame:
     samples = samples.with_columns(depth_mm=_millimetres("depth_m"))
     placed = samples.select("sample_id", "project", "location", "depth_mm").drop_nulls().sort("depth_mm")
     placed = placed.join_asof(
-        boundaries.sort("stratum"), left_on="depth_mm", right_on="stratum", by=["project", "location"], check_sortedness=False
+        boundaries.sort("stratum"),
+        left_on="depth_mm",
+        right_on="stratum",
+        by=["project", "location"],
+        check_sortedness=False,
     )
     above_the_log = -(1 << 40)
     strata_of = placed.select("sample_id", pl.col("stratum").fill_null(above_the_log))
@@ -43,18 +47,24 @@ class Linker:
     """Links inputs to `specimens`, and keeps where each came from."""
 
     def __init__(self, specimens: pl.DataFrame, samples: pl.DataFrame, settings: Settings) -> None:
-        self._specimens = specimens.select("specimen_id", "sample_id", "test_id", "specimen", *_STRATUM, "depth_mm")
+        self._specimens = specimens.select(
+            "specimen_id", "sample_id", "test_id", "specimen", *_STRATUM, "depth_mm"
+        )
         self._places = samples.select("sample_id", "location", "stratum", "depth_mm")
         self._reach_mm = round(settings.link_distance_m * 1000)
         self.origins: list[pl.DataFrame] = []
 
     def _lookup(self, reports: pl.DataFrame, by: Sequence[str]) -> pl.Series:
-        return self._specimens.select(by).join(_best(reports, by), on=by, how="left", maintain_order="left")["report"]
+        return self._specimens.select(by).join(_best(reports, by), on=by, how="left", maintain_order="left")[
+            "report"
+        ]
 
     def _borrowed(self, reports: pl.DataFrame, lacking: pl.Series) -> pl.DataFrame:
         """For the specimens `lacking` a report, the nearest one within reach, and how far it is."""
         lenders = _best(reports.join(self._places, on="sample_id"), [*_STRATUM, "depth_mm"])
-        borrowers = self._specimens.with_row_index("position").filter(lacking & self._specimens["stratum"].is_not_null())
+        borrowers = self._specimens.with_row_index("position").filter(
+            lacking & self._specimens["stratum"].is_not_null()
+        )
         found = borrowers.sort("depth_mm").join_asof(
             lenders.with_columns(lender_mm="depth_mm").sort("depth_mm"),
             on="depth_mm",
@@ -63,7 +73,9 @@ class Linker:
             tolerance=self._reach_mm,
             check_sortedness=False,
         )
-        return found.select("position", "report", distance_m=(pl.col("depth_mm") - pl.col("lender_mm")).abs() / 1000)
+        return found.select(
+            "position", "report", distance_m=(pl.col("depth_mm") - pl.col("lender_mm")).abs() / 1000
+        )
 
     def link(
         self,
@@ -79,7 +91,9 @@ class Linker:
         Among reports equally near, low values of `prefer` win, then the later delivery. `lends` marks the
         reports that other samples may borrow.
         """
-        preference = pl.struct(*(p.alias(str(n)) for n, p in enumerate(prefer)), -pl.col("delivery")).rank("dense")
+        preference = pl.struct(*(p.alias(str(n)) for n, p in enumerate(prefer)), -pl.col("delivery")).rank(
+            "dense"
+        )
         reports = reports.sort(*values, "sample_id", "specimen", "source_line").with_row_index("report")
         reports = reports.with_columns(preference=preference)
         own = sample = chosen = pl.repeat(None, self._specimens.height, dtype=pl.UInt32, eager=True)
@@ -87,7 +101,11 @@ class Linker:
         if reports.height:
             own = self._lookup(reports, ["sample_id", "test_id"])
             # A step's void ratio under load is that step's alone.
-            shared = reports.filter(pl.col("condition").ne_missing("under load")) if "condition" in reports else reports
+            shared = (
+                reports.filter(pl.col("condition").ne_missing("under load"))
+                if "condition" in reports
+                else reports
+            )
             own = own.fill_null(self._lookup(shared, ["sample_id", "specimen"]))
             sample = self._lookup(shared, ["sample_id"])
             chosen = own.fill_null(sample)
@@ -96,9 +114,18 @@ class Linker:
             chosen = chosen.clone().scatter(near["position"], near["report"])
             distance = distance.scatter(near["position"], near["distance_m"])
         rank = (
-            pl.when(own.is_not_null()).then(0).when(sample.is_not_null()).then(1).when(distance == 0).then(2).when(distance > 0).then(3)
+            pl.when(own.is_not_null())
+            .then(0)
+            .when(sample.is_not_null())
+            .then(1)
+            .when(distance == 0)
+            .then(2)
+            .when(distance > 0)
+            .then(3)
         )
-        linked = reports.select(*values, "source_file", "source_sheet", "source_line", from_sample="sample")[chosen]
+        linked = reports.select(*values, "source_file", "source_sheet", "source_line", from_sample="sample")[
+            chosen
+        ]
         linked = linked.with_columns(rank=rank, distance_m=distance)
         linked = linked.with_columns(origin=pl.lit(pl.Series(ORIGINS)).gather("rank"), input=pl.lit(name))
         traced = linked.drop(values).hstack(self._specimens.select("specimen_id", "project"))

@@ -9,7 +9,9 @@ from .water import UNIT_WEIGHT_N_M3, VISCOSITY_20_PA_S, G, viscosity_ratio
 _YEAR_S = 365.25 * 86400
 
 
-def constant_head(volume_cm3: pl.Expr, length_cm: pl.Expr, diameter_cm: pl.Expr, head_cm: pl.Expr, time_s: pl.Expr) -> pl.Expr:
+def constant_head(
+    volume_cm3: pl.Expr, length_cm: pl.Expr, diameter_cm: pl.Expr, head_cm: pl.Expr, time_s: pl.Expr
+) -> pl.Expr:
     """k = V L/(A h t). Textbook Eq. 7.2."""
     return volume_cm3 * length_cm / (math.pi / 4 * diameter_cm**2 * head_cm * time_s) / 100
 
@@ -23,7 +25,13 @@ def falling_head(
     time_s: pl.Expr,
 ) -> pl.Expr:
     """k = a L ln(h0/h1)/(A t). Textbook Eq. 7.9; Steiakakis Eq. 5."""
-    return (standpipe_diameter_cm / diameter_cm) ** 2 * length_cm * (head_start_cm / head_end_cm).log() / time_s / 100
+    return (
+        (standpipe_diameter_cm / diameter_cm) ** 2
+        * length_cm
+        * (head_start_cm / head_end_cm).log()
+        / time_s
+        / 100
+    )
 
 
 def to_20c(k_m_s: pl.Expr, temperature_c: pl.Expr) -> pl.Expr:
@@ -84,7 +92,10 @@ def porosity_from_uniformity(cu: pl.Expr) -> pl.Expr:
 
 
 def equivalent_stress(
-    vertical_stress_kpa: pl.Expr, preconsolidation_kpa: pl.Expr, compression_index: pl.Expr, recompression_index: pl.Expr
+    vertical_stress_kpa: pl.Expr,
+    preconsolidation_kpa: pl.Expr,
+    compression_index: pl.Expr,
+    recompression_index: pl.Expr,
 ) -> pl.Expr:
     """The stress, in kPa, that gives the same void ratio by normal consolidation. Gress Eq. 3, corrected."""
     share = recompression_index / compression_index
@@ -96,12 +107,16 @@ def void_ratio_from_stress(liquid_limit_pct: pl.Expr, stress_kpa: pl.Expr) -> pl
     return 0.20 + 0.0085 * (liquid_limit_pct - 7.5) * (4.2 - stress_kpa.log10())
 
 
-def matrix_dry_density(dry_density_kg_m3: pl.Expr, matrix_fraction: pl.Expr, specific_gravity: pl.Expr) -> pl.Expr:
+def matrix_dry_density(
+    dry_density_kg_m3: pl.Expr, matrix_fraction: pl.Expr, specific_gravity: pl.Expr
+) -> pl.Expr:
     """Dry density of the 0-0.4 mm part, from 1/rho_d = P4/rho_d4 + (1 - P4)/rho_s. Gress Eq. 2."""
     return matrix_fraction / (1 / dry_density_kg_m3 - (1 - matrix_fraction) / (1000 * specific_gravity))
 
 
-def hydrometer_size(reading: pl.Expr, time_s: pl.Expr, temperature_c: pl.Expr, specific_gravity: pl.Expr) -> pl.Expr:
+def hydrometer_size(
+    reading: pl.Expr, time_s: pl.Expr, temperature_c: pl.Expr, specific_gravity: pl.Expr
+) -> pl.Expr:
     """Stokes diameter in mm at a meniscus-corrected reading of the 152H hydrometer."""
     depth_cm = 16.29 - 0.164 * reading
     poise = 10 * VISCOSITY_20_PA_S * viscosity_ratio(temperature_c)

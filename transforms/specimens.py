@@ -28,7 +28,10 @@ def current_samples(observed: Frames) -> pl.DataFrame:
         reports = (
             reports.sort("delivery", descending=True)
             .group_by("sample_id")
-            .agg(pl.col("project", "sample", *SOURCE.split()).first(), pl.col(SAMPLE_DETAILS.split()).first(ignore_nulls=True))
+            .agg(
+                pl.col("project", "sample", *SOURCE.split()).first(),
+                pl.col(SAMPLE_DETAILS.split()).first(ignore_nulls=True),
+            )
         )
     return SAMPLES.conform(reports).sort("project", "location", "depth_m", "sample", "sample_id")
 
@@ -44,7 +47,10 @@ def _bare_specimens(samples: pl.DataFrame, tests: pl.DataFrame) -> pl.DataFrame:
     )  # fmt: skip
     specimens = samples.join(tests, on="sample_id", how="left", maintain_order="left_right")
     return specimens.with_columns(
-        *(pl.when(_OF_ANOTHER_TEST).then(f"test_{name}").otherwise(name).alias(name) for name in SOURCE.split()),
+        *(
+            pl.when(_OF_ANOTHER_TEST).then(f"test_{name}").otherwise(name).alias(name)
+            for name in SOURCE.split()
+        ),
         specimen_id=pl.coalesce("test_id", "sample_id"),
     ).drop("^test_source_.*$")
 
@@ -54,13 +60,19 @@ def _records(properties: pl.DataFrame, wanted: list[str]) -> pl.DataFrame:
     rows = properties.filter(pl.col("property").is_in(wanted))
     value = [pl.when(pl.col("property") == name).then("value").alias(name) for name in wanted]
     carried = [name for name in (*_REPORT, "condition") if name != "source_id"]
-    return rows.with_columns(value).group_by("source_id", "record").agg(pl.col(carried).first(), pl.col(wanted).max())
+    return (
+        rows.with_columns(value)
+        .group_by("source_id", "record")
+        .agg(pl.col(carried).first(), pl.col(wanted).max())
+    )
 
 
 def _completed(records: pl.DataFrame, columns: list[str]) -> pl.DataFrame:
     """Fill a record's gaps in `columns` from its sample's other records."""
     usable = pl.col("condition").ne_missing("under load") if "condition" in records else pl.lit(True)
-    return records.with_columns(pl.col(name).fill_null(pl.when(usable).then(name).median().over("sample_id")) for name in columns)
+    return records.with_columns(
+        pl.col(name).fill_null(pl.when(usable).then(name).median().over("sample_id")) for name in columns
+    )
 
 
 def _limits(tests: pl.DataFrame) -> pl.DataFrame:
@@ -80,10 +92,14 @@ def _limits(tests: pl.DataFrame) -> pl.DataFrame:
 def _link_state(linker: Linker, properties: pl.DataFrame) -> list[pl.DataFrame]:
     states = _completed(_records(properties, names(STATE)), ["water_content_pct"])
     complete = pl.any_horizontal(pl.col(_DENSITIES[:3]).is_not_null())
-    states = states.filter(complete | (pl.col("bulk_density_kg_m3") + pl.col("water_content_pct")).is_not_null())
+    states = states.filter(
+        complete | (pl.col("bulk_density_kg_m3") + pl.col("water_content_pct")).is_not_null()
+    )
     states = states.rename({"water_content_pct": "state_water_content_pct"})
     state_values = [*_DENSITIES, "state_water_content_pct", "saturation_pct"]
-    stresses = _completed(_records(properties, names(STRESS)), names(STRESS)[1:]).drop_nulls("vertical_stress_kpa")
+    stresses = _completed(_records(properties, names(STRESS)), names(STRESS)[1:]).drop_nulls(
+        "vertical_stress_kpa"
+    )
     return [
         linker.link("state", states, state_values, prefer=[~_IN_SITU, _OF_ANOTHER_TEST], lends=_IN_SITU),
         linker.link("stress", stresses, names(STRESS), lends=~_OF_ANOTHER_TEST),
@@ -102,9 +118,25 @@ def _link_inputs(linker: Linker, observed: Frames, curves: pl.DataFrame) -> list
     numbered = numbered.select(*_REPORT, "curve_id", "curve", "points")
     return [
         linker.link("curve", numbered, ["curve_id", "curve"], prefer=[-pl.col("points").cast(pl.Int64)]),
-        linker.link("limits", _limits(observed["index_tests"]), limits, prefer=[pl.col("liquid_limit_pct").is_null(), incomplete]),
-        linker.link("specific_gravity", single("specific_gravity"), ["specific_gravity", "assumed"], prefer=[pl.col("assumed")]),
-        linker.link("water_content_pct", single("water_content_pct"), ["water_content_pct"], prefer=[~_IN_SITU], lends=_IN_SITU),
+        linker.link(
+            "limits",
+            _limits(observed["index_tests"]),
+            limits,
+            prefer=[pl.col("liquid_limit_pct").is_null(), incomplete],
+        ),
+        linker.link(
+            "specific_gravity",
+            single("specific_gravity"),
+            ["specific_gravity", "assumed"],
+            prefer=[pl.col("assumed")],
+        ),
+        linker.link(
+            "water_content_pct",
+            single("water_content_pct"),
+            ["water_content_pct"],
+            prefer=[~_IN_SITU],
+            lends=_IN_SITU,
+        ),
         *(linker.link(name, single(name), [name]) for name in _SINGLE_VALUES),
         *_link_state(linker, observed["properties"]),
     ]
@@ -118,7 +150,9 @@ def suffusion_risk() -> pl.Expr:
 def _with_curve(soil: pl.DataFrame, curves: pl.DataFrame) -> pl.DataFrame:
     """Add the curve's descriptors. Clay and silt as given beat the curve's, unless they come from farther away."""
     fractions = {name: f"curve_{name}" for name in ("clay_pct", "silt_pct")}
-    descriptors = curves.drop(*_REPORT, "curve_id", "specimen_depth_m", "parts", strict=False).rename(fractions)
+    descriptors = curves.drop(*_REPORT, "curve_id", "specimen_depth_m", "parts", strict=False).rename(
+        fractions
+    )
     soil = soil.hstack(descriptors[soil["curve"]])
 
     def nearest(name: str) -> pl.Expr:
@@ -126,7 +160,9 @@ def _with_curve(soil: pl.DataFrame, curves: pl.DataFrame) -> pl.DataFrame:
         return pl.coalesce(pl.when(farther).then(fractions[name]), name, fractions[name]).alias(name)
 
     soil = soil.with_columns(*map(nearest, fractions), suffusion_risk=suffusion_risk())
-    return soil.with_columns(pl.col("fines_pct").fill_null((pl.col("clay_pct") + pl.col("silt_pct")).clip(upper_bound=100)))
+    return soil.with_columns(
+        pl.col("fines_pct").fill_null((pl.col("clay_pct") + pl.col("silt_pct")).clip(upper_bound=100))
+    )
 
 
 def link_specimens(
@@ -136,7 +172,9 @@ def link_specimens(
     samples = with_strata(samples, observed["strata"])
     specimens = _bare_specimens(samples, observed["permeability_tests"])
     linker = Linker(specimens, samples, settings)
-    soil = specimens.hstack([column for linked in _link_inputs(linker, observed, curves) for column in linked])
+    soil = specimens.hstack(
+        [column for linked in _link_inputs(linker, observed, curves) for column in linked]
+    )
     soil = with_void_ratio(classify(with_measured_state(_with_curve(soil, curves), settings)))
     links = ["curve", "limits", "void_ratio", *_SINGLE_VALUES]
     farthest = pl.max_horizontal(f"{link}_rank" for link in links).clip(lower_bound=1)

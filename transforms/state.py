@@ -20,7 +20,9 @@ _MEASURED = {
 
 def with_measured_state(soil: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     """Settle Gs, and add `state_void_ratio` and `state_method` from the linked state."""
-    default = pl.when(is_plastic()).then(settings.specific_gravity_plastic).otherwise(settings.specific_gravity)
+    default = (
+        pl.when(is_plastic()).then(settings.specific_gravity_plastic).otherwise(settings.specific_gravity)
+    )
     how = pl.when("assumed").then(pl.lit("assumed by the laboratory, ")).otherwise(pl.lit("given, "))
     soil = soil.with_columns(
         _GS.fill_null(default),
@@ -28,14 +30,18 @@ def with_measured_state(soil: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     )
     return soil.with_columns(
         state_void_ratio=pl.coalesce(_MEASURED.values()),
-        state_method=pl.coalesce(pl.when(value.is_not_null()).then(pl.lit(name)) for name, value in _MEASURED.items()),
+        state_method=pl.coalesce(
+            pl.when(value.is_not_null()).then(pl.lit(name)) for name, value in _MEASURED.items()
+        ),
     )
 
 
 def _from_stress() -> pl.Expr:
     """Gress gives e for the 0-0.4 mm part; coarser grains add solids and no voids."""
     now, peak = pl.col("vertical_stress_kpa"), pl.col("preconsolidation_kpa")
-    history = relations.equivalent_stress(now, peak, pl.col("compression_index"), pl.col("recompression_index"))
+    history = relations.equivalent_stress(
+        now, peak, pl.col("compression_index"), pl.col("recompression_index")
+    )
     # Overconsolidated soil needs both indices; with no higher past stress the soil is normally consolidated.
     stress = pl.when(peak > now).then(history).otherwise(now)
     matrix = relations.void_ratio_from_stress(pl.col("liquid_limit_pct"), stress)
@@ -45,7 +51,9 @@ def _from_stress() -> pl.Expr:
 def with_void_ratio(soil: pl.DataFrame) -> pl.DataFrame:
     """Set `void_ratio` to the first possible value of: measured, from water content, from stress, from Cu."""
     fine = is_plastic() | pl.col("soil_group").is_in(["clay", "silt", "peat"])
-    granular = ~fine & (pl.col("soil_group") != "unknown") & ~(pl.col("clay_pct") >= CLAYEY_PCT).fill_null(False)
+    granular = (
+        ~fine & (pl.col("soil_group") != "unknown") & ~(pl.col("clay_pct") >= CLAYEY_PCT).fill_null(False)
+    )
     from_cu = relations.void_ratio_from_porosity(relations.porosity_from_uniformity(pl.col("cu")))
     ways = (
         ("state", pl.col("state_void_ratio"), pl.col("state_method")),
@@ -57,7 +65,9 @@ def with_void_ratio(soil: pl.DataFrame) -> pl.DataFrame:
         ("stress", pl.when(is_plastic()).then(_from_stress()), pl.lit("estimated from stress history")),
         ("curve", pl.when(granular).then(from_cu), pl.lit("estimated from Cu")),
     )
-    soil = soil.with_columns(pl.when(~outside("void_ratio", e)).then(e).alias(f"e_{link}") for link, e, _ in ways)
+    soil = soil.with_columns(
+        pl.when(~outside("void_ratio", e)).then(e).alias(f"e_{link}") for link, e, _ in ways
+    )
 
     def first(values: list[pl.Expr]) -> pl.Expr:
         usable = (pl.col(f"e_{link}").is_not_null() for link, *_ in ways)

@@ -29,7 +29,9 @@ def corrected(curves: Curves) -> pl.DataFrame:
     gone = below_zero & (_CURVE.shift(-1) == _CURVE) & (pl.col("line").shift(-1) <= 1e-6)
     return points.select(
         "curve",
-        size_mm=pl.when(below_zero).then(pl.lit(10.0).pow(-pl.col("level") / SLOPE_PCT_A_CYCLE)).otherwise(_SIZE),
+        size_mm=pl.when(below_zero)
+        .then(pl.lit(10.0).pow(-pl.col("level") / SLOPE_PCT_A_CYCLE))
+        .otherwise(_SIZE),
         passing_pct=pl.col("line").clip(lower_bound=0),
         drop_pct=_PASSING - pl.col("line").clip(lower_bound=0),
         lowered=pl.col("line") < _PASSING,
@@ -51,14 +53,21 @@ def stability(curves: Curves, cu: pl.Series) -> pl.DataFrame:
     sizes = curves.points.select("curve", "size_mm").hstack(span.drop("curve")[curves.points["curve"]])
     judged = pl.concat(
         [
-            *(span.filter(pl.col("end").is_not_null()).select("curve", size_mm=end) for end in ("start", "end")),
             *(
-                sizes.filter((_SIZE / times).is_between("start", "end", closed="none")).select("curve", _SIZE / times)
+                span.filter(pl.col("end").is_not_null()).select("curve", size_mm=end)
+                for end in ("start", "end")
+            ),
+            *(
+                sizes.filter((_SIZE / times).is_between("start", "end", closed="none")).select(
+                    "curve", _SIZE / times
+                )
                 for times in (1, 4, 5)
             ),
         ]
     )
     finer, four, five = (curves.passing_at(judged["size_mm"] * times, judged["curve"]) for times in (1, 4, 5))
-    margins = judged.select("curve", kezdi=four - finer - 15, sherard=five - finer - 15, kenney_lau=four - 2 * finer)
+    margins = judged.select(
+        "curve", kezdi=four - finer - 15, sherard=five - finer - 15, kenney_lau=four - 2 * finer
+    )
     verdicts = margins.group_by("curve").agg((pl.all().min() >= -1e-6).name.suffix("_stable"))
     return span.select("curve").join(verdicts, on="curve", how="left", maintain_order="left").drop("curve")

@@ -13,7 +13,10 @@ _SAME = {"locations": ["project", "location"], "strata": ["project", "location"]
 _LIMITS = {"LL": "liquid_limit_pct", "PL": "plastic_limit_pct", "PI": "plasticity_index_pct"}
 # What the test is called in a finding, and one row's values in words.
 _WORDING = {
-    "gradation_points": (pl.lit("the curve"), pl.format("{} % at {} mm", shown("passing_pct"), shown("size_mm"))),
+    "gradation_points": (
+        pl.lit("the curve"),
+        pl.format("{} % at {} mm", shown("passing_pct"), shown("size_mm")),
+    ),
     "index_tests": (
         pl.lit("the limits test"),
         pl.concat_str(
@@ -55,14 +58,18 @@ def delivery_order(sources: pl.DataFrame) -> pl.DataFrame:
         "modified_at",
         "source_path",
     )
-    return ordered.select("source_id", delivery=pl.when(pl.col("status") == "loaded").then(pl.int_range(pl.len())))
+    return ordered.select(
+        "source_id", delivery=pl.when(pl.col("status") == "loaded").then(pl.int_range(pl.len()))
+    )
 
 
 def _changes(name: str, current: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:
     """A finding for each test whose values differ from those of the delivery just before."""
     what, values = _WORDING[name]
     earlier = earlier.filter(pl.col("arrival") == pl.col("arrival").max().over(_SAME_TEST))
-    before = earlier.group_by(_SAME_TEST).agg(values.alias("before"), earlier_file=pl.col("source_file").first())
+    before = earlier.group_by(_SAME_TEST).agg(
+        values.alias("before"), earlier_file=pl.col("source_file").first()
+    )
     place = pl.col("project", "sample", "source_id", "source_file", "source_sheet").first()
     after = (
         current.join(before, on=_SAME_TEST, how="semi")
@@ -71,13 +78,24 @@ def _changes(name: str, current: pl.DataFrame, earlier: pl.DataFrame) -> pl.Data
     )
 
     def only_in(one: str, other: str) -> pl.Expr:
-        return pl.col(one).list.set_difference(other).list.sort().list.head(6).list.join(", ").replace("", "nothing")
+        return (
+            pl.col(one)
+            .list.set_difference(other)
+            .list.sort()
+            .list.head(6)
+            .list.join(", ")
+            .replace("", "nothing")
+        )
 
-    changed = after.join(before, on=_SAME_TEST).with_columns(was=only_in("before", "after"), now=only_in("after", "before"))
+    changed = after.join(before, on=_SAME_TEST).with_columns(
+        was=only_in("before", "after"), now=only_in("after", "before")
+    )
     return changed.filter(pl.col("was") != pl.col("now")).with_columns(
         rule=pl.lit("value_changed"),
         severity=pl.lit("warning"),
-        message=pl.format("{} changed: {} had {}; this delivery has {}", "what", "earlier_file", "was", "now"),
+        message=pl.format(
+            "{} changed: {} had {}; this delivery has {}", "what", "earlier_file", "was", "now"
+        ),
     )
 
 
@@ -88,7 +106,9 @@ def _joined_curves(points: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     fine = points.filter(is_fine)
     if fine.is_empty():
         return points
-    fine = fine.group_by("sample_id", "part_id").agg(top_mm=pl.col("size_mm").max(), top_pct=pl.col("passing_pct").max())
+    fine = fine.group_by("sample_id", "part_id").agg(
+        top_mm=pl.col("size_mm").max(), top_pct=pl.col("passing_pct").max()
+    )
     sieved = (
         points.filter(~is_fine & pl.col("sample_id").is_in(fine["sample_id"].implode()))
         .group_by("sample_id", sieving="part_id")
@@ -99,7 +119,9 @@ def _joined_curves(points: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     )
     pairs = fine.join(sieved, on="sample_id").filter(meets)
     pairs = pairs.filter(pl.col("part_id").is_unique() & pl.col("sieving").is_unique())
-    joined = pl.col("part_id").replace_strict(pairs["part_id"], pairs["sieving"], default=None, return_dtype=pl.String)
+    joined = pl.col("part_id").replace_strict(
+        pairs["part_id"], pairs["sieving"], default=None, return_dtype=pl.String
+    )
     # A sedimentation test that meets no sieving stays a curve of its own, under an id of its own.
     alone = pl.col("part_id").str.reverse()
     return points.with_columns(curve_id=pl.when(is_fine).then(joined.fill_null(alone)).otherwise("part_id"))
@@ -112,7 +134,11 @@ def resolve(reported: Frames, sources: pl.DataFrame, settings: Settings) -> tupl
     for table in OBSERVED:
         rows = reported[table.name]
         starts, run = runs(rows.select("source_id"))
-        ranks = rows.select("source_id").filter(starts).join(order, on="source_id", how="left", maintain_order="left")
+        ranks = (
+            rows.select("source_id")
+            .filter(starts)
+            .join(order, on="source_id", how="left", maintain_order="left")
+        )
         rows = rows.hstack(ranks.drop("source_id")[run])
         latest = pl.col("delivery").is_not_null()
         if (same := _SAME.get(table.name, _SAME_TEST)) and ranks["source_id"].n_unique() > 1:
@@ -136,7 +162,10 @@ def count_rows(read: pl.DataFrame, stored: Frames) -> pl.DataFrame:
 
     counts = read.select(*identity, "source_file", "rows_read", "blank")
     for column, suffix in (("loaded", ""), ("superseded", "_history")):
-        tallies = [tally(stored[t.name + suffix].with_columns(table_name=pl.lit(t.name)), column) for t in OBSERVED[1:]]
+        tallies = [
+            tally(stored[t.name + suffix].with_columns(table_name=pl.lit(t.name)), column)
+            for t in OBSERVED[1:]
+        ]
         counts = counts.join(pl.concat(tallies), on=identity, how="left")
     counts = counts.join(tally(stored["quarantine"], "quarantined"), on=identity, how="left")
     return counts.fill_null(0).sort(identity)

@@ -3,7 +3,19 @@
 import polars as pl
 
 from .declared import Formula, Limit, between, declarer
-from .symbols import BILARDI, CHAPUIS, CLAY, GRESS, LL, NON_PLASTIC, PI, PI_OR_ZERO, PLASTIC, RHO_S, STEIAKAKIS
+from .symbols import (
+    BILARDI,
+    CHAPUIS,
+    CLAY,
+    GRESS,
+    LL,
+    NON_PLASTIC,
+    PI,
+    PI_OR_ZERO,
+    PLASTIC,
+    RHO_S,
+    STEIAKAKIS,
+)
 
 SURFACES: dict[str, Formula] = {}
 surface = declarer(SURFACES, "specific surface")

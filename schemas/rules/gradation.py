@@ -14,7 +14,8 @@ UNUSABLE_POINT = Rule(
     "warning",
     "A point has no size, is the pan (0 % at size 0), or is only a bound. It alone is quarantined",
     pl.col("bound") | (pl.col("unreadable").is_null() & (_SIZE.is_null() | ((_SIZE == 0) & (_PASSING == 0)))),
-    pl.coalesce("unreadable", say("{} % passing has no size", _PASSING)) + "; the point is left out of its curve",
+    pl.coalesce("unreadable", say("{} % passing has no size", _PASSING))
+    + "; the point is left out of its curve",
 )
 POINT_RULES = (
     UNREADABLE,
@@ -55,13 +56,19 @@ def shape_rules(settings: Settings) -> tuple[Rule, ...]:
             "error",
             f"Passing rises by more than {tolerance:g} points towards the fine end",
             (rise > tolerance + _ROUNDING) & ~repeated.fill_null(False),
-            rises + say(" ({} % at {} mm is the next point); passing must fall with size", "coarser_pct", "coarser_mm"),
+            rises
+            + say(
+                " ({} % at {} mm is the next point); passing must fall with size", "coarser_pct", "coarser_mm"
+            ),
         ),
         Rule(
             "gradation_fractions",
             "error",
             "A curve of three or more points never passes more than 1 %: probably fractions",
-            (_PASSING <= 1) & pl.col("coarser_mm").is_null() & (pl.col("points") >= 3) & (pl.col("highest_pct") <= 1),
+            (_PASSING <= 1)
+            & pl.col("coarser_mm").is_null()
+            & (pl.col("points") >= 3)
+            & (pl.col("highest_pct") <= 1),
             say("at most {} % passes any size; expected percent, not fractions", "highest_pct"),
         ),
         Rule(
@@ -80,7 +87,11 @@ CURVE_RULES = (
         "warning",
         "The curve does not reach 100 %. The rest counts at the coarsest size",
         pl.col("max_passing_pct") < 99.5,
-        say("the curve stops at {} % passing {} mm; the rest counts at that size", "max_passing_pct", "max_size_mm"),
+        say(
+            "the curve stops at {} % passing {} mm; the rest counts at that size",
+            "max_passing_pct",
+            "max_size_mm",
+        ),
     ),
     Rule(
         "suffusion_slope",
@@ -113,13 +124,19 @@ HYDROMETER_RULES = (
         "warning",
         "A hydrometer test has no Gs in its file, so the default is used",
         pl.col("given_gravity").is_null(),
-        say("the file gives no specific gravity; the hydrometer readings are reduced with {}", "specific_gravity"),
+        say(
+            "the file gives no specific gravity; the hydrometer readings are reduced with {}",
+            "specific_gravity",
+        ),
     ),
     Rule(
         "hydrometer_scaled",
         "note",
         "Hydrometer percentages are scaled by the share passing 2 mm",
         pl.col("hydrometer_fraction_pct").is_null() & (pl.col("share_pct") < 100),
-        say("the hydrometer specimen is taken as the {} % passing 2 mm; else give hydrometer_fraction_pct", "share_pct"),
+        say(
+            "the hydrometer specimen is taken as the {} % passing 2 mm; else give hydrometer_fraction_pct",
+            "share_pct",
+        ),
     ),
 )

@@ -19,7 +19,9 @@ def limit_rules(settings: Settings) -> tuple[Rule, ...]:
         UNREADABLE,
         range_rule("liquid_limit_range", "liquid_limit_pct"),
         range_rule("plastic_limit_range", "plastic_limit_pct"),
-        range_rule("plasticity_index_range", "plasticity_index_pct", pl.when((_LL - _PL).is_null()).then(_PI)),
+        range_rule(
+            "plasticity_index_range", "plasticity_index_pct", pl.when((_LL - _PL).is_null()).then(_PI)
+        ),
         Rule(
             "plastic_limit_above_liquid_limit",
             "error",
@@ -40,7 +42,12 @@ def limit_rules(settings: Settings) -> tuple[Rule, ...]:
             "warning",
             "PI is above the U-line, 0.9 (LL - 8)",
             (index > 0.9 * (_LL - 8) + 1e-9) & (index > 0),
-            say("PI {} at LL {} is above the U-line ({}); check the limits", index, _LL, (0.9 * (_LL - 8)).round(1)),
+            say(
+                "PI {} at LL {} is above the U-line ({}); check the limits",
+                index,
+                _LL,
+                (0.9 * (_LL - 8)).round(1),
+            ),
         ),
         Rule(
             "peat_like",
@@ -72,7 +79,10 @@ def _range_name(column: str) -> str:
 
 
 _DRY = _value_of("dry_density_kg_m3")
-_SATURATION = pl.coalesce(_value_of("saturation_pct"), pl.when(pl.col("property") == "water_content_pct").then("implied_saturation_pct"))
+_SATURATION = pl.coalesce(
+    _value_of("saturation_pct"),
+    pl.when(pl.col("property") == "water_content_pct").then("implied_saturation_pct"),
+)
 
 # On one value a row, with the sound values of its row beside it. An error costs that value only.
 PROPERTY_RULES = (
@@ -90,21 +100,29 @@ PROPERTY_RULES = (
         "error",
         "Clay and silt add up to more than 100.5 %",
         pl.col("property").is_in(["clay_pct", "silt_pct"]) & (pl.col("clay_and_silt_pct") > 100.5),
-        pl.col("property") + say(" is {}, and clay + silt is {} %; expected 100 at most", "value", "clay_and_silt_pct"),
+        pl.col("property")
+        + say(" is {}, and clay + silt is {} %; expected 100 at most", "value", "clay_and_silt_pct"),
     ),
     Rule(
         "saturation_high",
         "warning",
         "Saturation, given or implied by water content, density and Gs, is above 105 %",
         _SATURATION > 105,
-        say("the degree of saturation comes to {} %; expected 100 at most. Check densities and Gs", _SATURATION.round()),
+        say(
+            "the degree of saturation comes to {} %; expected 100 at most. Check densities and Gs",
+            _SATURATION.round(),
+        ),
     ),
     Rule(
         "void_ratio_mismatch",
         "warning",
         "The void ratio is more than 15 % from that of the porosity, or dry density and Gs, beside it. It is used as given",
         (_value_of("void_ratio") / pl.col("implied_void_ratio") - 1).abs() > 0.15,
-        say("void ratio is {}, but the row's other values give {}", "value", pl.col("implied_void_ratio").round(3)),
+        say(
+            "void ratio is {}, but the row's other values give {}",
+            "value",
+            pl.col("implied_void_ratio").round(3),
+        ),
     ),
     Rule(
         "peat_like",
@@ -153,7 +171,9 @@ SAMPLE_RULES = (
         "warning",
         "One file uses a sample's name at several locations or depths. Each becomes a sample",
         pl.col("reused_name").is_not_null(),
-        pl.format("'{}' is at several locations or depths in this file; this one is '{}'", "reused_name", "sample"),
+        pl.format(
+            "'{}' is at several locations or depths in this file; this one is '{}'", "reused_name", "sample"
+        ),
     ),
 )
 STRATUM_RULES = (

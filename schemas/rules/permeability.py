@@ -17,7 +17,8 @@ USUAL_K_M_S = {
 }
 _RAW = pl.col("k_m_s").is_null() & (pl.col("method") != "oedometer")
 _NOT_POSITIVE = pl.coalesce(
-    pl.when(pl.col(name) <= 0).then(say(f"{name} is {{}}; expected more than 0", name)) for name in names(READINGS)
+    pl.when(pl.col(name) <= 0).then(say(f"{name} is {{}}; expected more than 0", name))
+    for name in names(READINGS)
 )
 
 READING_RULES = (
@@ -41,7 +42,11 @@ READING_RULES = (
         "error",
         "The head rises in a falling-head test",
         _RAW & (pl.col("head_end_cm") > pl.col("head_before_cm")),
-        say("the head goes from {} to {} cm; in a falling-head test it must fall", "head_before_cm", "head_end_cm"),
+        say(
+            "the head goes from {} to {} cm; in a falling-head test it must fall",
+            "head_before_cm",
+            "head_end_cm",
+        ),
     ),
 )
 # These cost the value only.
@@ -67,7 +72,10 @@ def result_rules(settings: Settings) -> tuple[Rule, ...]:
             "warning",
             f"k changes by more than {tolerance:g} % over a series of readings",
             pl.col("drift_pct").abs() > tolerance,
-            say("k drifts by {} % from the first reading to the last; flow may not be steady", pl.col("drift_pct").round()),
+            say(
+                "k drifts by {} % from the first reading to the last; flow may not be steady",
+                pl.col("drift_pct").round(),
+            ),
         ),
         Rule(
             "k_differs_from_readings",
@@ -87,7 +95,8 @@ def result_rules(settings: Settings) -> tuple[Rule, ...]:
 
 
 _LOW, _HIGH = (
-    pl.col("soil_group").replace_strict({g: k[end] for g, k in USUAL_K_M_S.items()}, default=None) for end in (0, 1)
+    pl.col("soil_group").replace_strict({g: k[end] for g, k in USUAL_K_M_S.items()}, default=None)
+    for end in (0, 1)
 )
 UNUSUAL_K = Rule(
     "k_unusual",

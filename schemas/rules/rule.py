@@ -65,16 +65,23 @@ def breaches(rows: pl.DataFrame, rules: Sequence[Rule], keep: Sequence[str]) -> 
     try:
         if rows.height:
             # Pandera copies the failing rows, so it gets only the columns that the rules read.
-            schema.validate(rows.select({c for rule in rules for c in rule.broken.meta.root_names()}), lazy=True)
+            schema.validate(
+                rows.select({c for rule in rules for c in rule.broken.meta.root_names()}), lazy=True
+            )
     except SchemaErrors as errors:
         for error in errors.schema_errors:
             if error.check_output is None:
                 raise
             failed[error.check.name] = ~error.check_output.to_series()
-    none = rows.clear().select(*keep, *(pl.lit(None, pl.String).alias(c) for c in ("rule", "severity", "message")))
+    none = rows.clear().select(
+        *keep, *(pl.lit(None, pl.String).alias(c) for c in ("rule", "severity", "message"))
+    )
     found = [
         rows.filter(failed[str(n)]).select(
-            *keep, rule=pl.lit(rule.name), severity=pl.lit(rule.severity), message=rule.message.fill_null(rule.about)
+            *keep,
+            rule=pl.lit(rule.name),
+            severity=pl.lit(rule.severity),
+            message=rule.message.fill_null(rule.about),
         )
         for n, rule in enumerate(rules)
         if str(n) in failed

@@ -23,7 +23,9 @@ class Audit:
             return rows.with_columns(unreadable=pl.lit(None, pl.String), bound=pl.lit(False))
         message = pl.format("{} is '{}', {}", "column", pl.col("text").str.slice(0, 80), "why")
         rows = rows.drop("unreadable", "bound", strict=False)
-        rows = rows.join(cells.select("row", "bound", unreadable=message), on="row", how="left", maintain_order="left")
+        rows = rows.join(
+            cells.select("row", "bound", unreadable=message), on="row", how="left", maintain_order="left"
+        )
         return rows.with_columns(pl.col("bound").fill_null(False))
 
     def unreadable_in(self, columns: Sequence[str]) -> pl.Expr:
@@ -37,7 +39,9 @@ class Audit:
         """Count the rows read for a table, and return those that are not blank."""
         has_result = pl.lit(rows.with_columns(has_result=has_result)["has_result"])
         counted = rows.select("file", "project", blank=~has_result).group_by("file", "project")
-        self.counts.append(counted.agg(pl.col("blank").sum(), rows_read=pl.len()).with_columns(table_name=pl.lit(table)))
+        self.counts.append(
+            counted.agg(pl.col("blank").sum(), rows_read=pl.len()).with_columns(table_name=pl.lit(table))
+        )
         return rows.filter(has_result)
 
     def note(self, rows: pl.DataFrame, rules: Sequence[Rule]) -> None:
@@ -45,12 +49,20 @@ class Audit:
         self.findings.append(breaches(rows, rules, PLACE))
 
     def judge(
-        self, table: str, rows: pl.DataFrame, rules: Sequence[Rule], together: str = "row", *, costs: str = "error"
+        self,
+        table: str,
+        rows: pl.DataFrame,
+        rules: Sequence[Rule],
+        together: str = "row",
+        *,
+        costs: str = "error",
     ) -> pl.DataFrame:
         """Return the sound rows. A breach of severity `costs` refuses all rows with the same `together` value."""
         found = breaches(rows, rules, list(dict.fromkeys((*PLACE, together))))
         fatal = pl.col("severity") == costs
-        causes = found.filter(fatal).unique(together, keep="first", maintain_order=True).select(together, "rule")
+        causes = (
+            found.filter(fatal).unique(together, keep="first", maintain_order=True).select(together, "rule")
+        )
         lost = pl.col(together).is_in(causes[together].implode())
         self.findings.append(found.filter(fatal | ~lost))
         if causes.is_empty():

@@ -22,7 +22,9 @@ _CONDITIONS = {"undisturbed": r"^(undist|intact)", "remoulded": r"remou?ld|compa
 
 def _one_of(column: str, patterns: dict[str, str]) -> pl.Expr:
     typed = pl.col(column).str.to_lowercase()
-    return pl.coalesce(pl.when(typed.str.contains(pattern)).then(pl.lit(name)) for name, pattern in patterns.items())
+    return pl.coalesce(
+        pl.when(typed.str.contains(pattern)).then(pl.lit(name)) for name, pattern in patterns.items()
+    )
 
 
 def with_plain_condition(results: pl.DataFrame) -> pl.DataFrame:
@@ -61,7 +63,9 @@ def validate_permeability(results: pl.DataFrame, audit: Audit, settings: Setting
     rows = _with_sound_conditions(with_sample(_TABLE, audit.count(_TABLE, rows, has_result), audit), audit)
 
     named = pl.coalesce(_one_of("method", _METHODS), pl.col("method").str.to_lowercase(), pl.lit("reported"))
-    given = audit.with_unreadable(rows.filter(reported), ["k_m_s"]).with_columns(method=named, k_readings_m_s=reading_k())
+    given = audit.with_unreadable(rows.filter(reported), ["k_m_s"]).with_columns(
+        method=named, k_readings_m_s=reading_k()
+    )
     steps = audit.with_unreadable(rows.filter(~reported & ~raw), names(OEDOMETER))
     steps = steps.with_columns(method=pl.lit("oedometer"), k_m_s=oedometer(cv, mv))
     tests = audit.judge(_TABLE, pl.concat([given, steps], how="diagonal"), [UNREADABLE]).with_columns(
@@ -71,7 +75,9 @@ def validate_permeability(results: pl.DataFrame, audit: Audit, settings: Setting
     )
     if (readings := rows.filter(raw)).height:
         readings = in_series(audit.with_unreadable(readings, names(READINGS)))
-        tests = pl.concat([tests, reduce_series(audit.judge(_TABLE, readings, READING_RULES, "series"))], how="diagonal")
+        tests = pl.concat(
+            [tests, reduce_series(audit.judge(_TABLE, readings, READING_RULES, "series"))], how="diagonal"
+        )
     return _with_ids(audit.judge(_TABLE, tests, result_rules(settings))).with_columns(
         pl.when(~outside("void_ratio")).then("void_ratio"),
         pl.when(~outside("vertical_stress_kpa")).then("vertical_stress_kpa"),

@@ -30,7 +30,9 @@ def _with_context(results: pl.DataFrame) -> pl.DataFrame:
         solids_kg_m3=1000 * gs,
         clay_and_silt_pct=_sound("clay_pct") + _sound("silt_pct"),
         implied_void_ratio=pl.when(implied > 0).then(implied),
-        implied_saturation_pct=pl.when((void_ratio > 0) & pl.col("saturation_pct").is_null()).then(saturation),
+        implied_saturation_pct=pl.when((void_ratio > 0) & pl.col("saturation_pct").is_null()).then(
+            saturation
+        ),
     )
 
 

@@ -46,13 +46,19 @@ def in_series(readings: pl.DataFrame) -> pl.DataFrame:
         setup=pl.struct(pl.col(_SETUP).forward_fill().over(_ONE_TEST)),
     )
     falling = _IS_FALLING & pl.col("volume_cm3").is_null()
-    readings = readings.with_columns(method=pl.when(falling).then(pl.lit(FALLING)).otherwise(pl.lit(CONSTANT)))
-    readings = readings.with_columns(series=pl.col("row").min().over(*_ONE_TEST, "method", "setup")).drop("setup")
+    readings = readings.with_columns(
+        method=pl.when(falling).then(pl.lit(FALLING)).otherwise(pl.lit(CONSTANT))
+    )
+    readings = readings.with_columns(series=pl.col("row").min().over(*_ONE_TEST, "method", "setup")).drop(
+        "setup"
+    )
     readings = _from_heads_over_time(readings)
     # Timed from one start, the readings of a series accumulate; otherwise each stands alone.
     one_start = (pl.col("method") == FALLING) & (pl.col("head_start_cm").n_unique() == 1)
     ordered = pl.col("head_end_cm").sort_by("time_s")
-    accumulates = one_start & (_TIME.n_unique() == pl.len()) & (pl.col("opening").any() | (ordered.diff() < 0).all())
+    accumulates = (
+        one_start & (_TIME.n_unique() == pl.len()) & (pl.col("opening").any() | (ordered.diff() < 0).all())
+    )
     readings = readings.with_columns(accumulates=accumulates.over("series"))
     readings = readings.sort("series", pl.when("accumulates").then(_TIME.fill_null(0)), "row")
     missing = pl.coalesce(
@@ -60,7 +66,11 @@ def in_series(readings: pl.DataFrame) -> pl.DataFrame:
         for method, needs in _NEEDS.items()
         for name in needs
     )
-    before = pl.when("accumulates").then(pl.col("head_end_cm", "time_s").shift().over("series")).name.prefix("last_")
+    before = (
+        pl.when("accumulates")
+        .then(pl.col("head_end_cm", "time_s").shift().over("series"))
+        .name.prefix("last_")
+    )
     return readings.with_columns(before).with_columns(
         missing=pl.when(pl.col("unreadable").is_null()).then(missing),
         head_before_cm=pl.coalesce("last_head_end_cm", "head_start_cm"),
@@ -74,7 +84,10 @@ def reduce_series(readings: pl.DataFrame) -> pl.DataFrame:
     """
     weight = pl.when(pl.col("method") == CONSTANT).then(_TIME * pl.col("head_cm")).otherwise(_TIME) ** 2
     step_k = falling_head(
-        *(pl.col(name) for name in ("standpipe_diameter_cm", "length_cm", "diameter_cm", "head_before_cm", "head_end_cm")),
+        *(
+            pl.col(name)
+            for name in ("standpipe_diameter_cm", "length_cm", "diameter_cm", "head_before_cm", "head_end_cm")
+        ),
         _TIME - pl.col("last_time_s").fill_null(0),
     )
     readings = readings.with_columns(k=reading_k(), weight=weight, step_k=pl.coalesce(step_k, reading_k()))

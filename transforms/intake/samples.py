@@ -32,7 +32,9 @@ def _tell_reused_names_apart(heads: pl.DataFrame) -> pl.DataFrame:
     """Merging sample 1 of two boreholes would pair one soil's k with another's grading."""
     name = ("file", "project", "sample")
     placed = heads.filter(~_IS_AGS & pl.any_horizontal(pl.col("location", "depth_m").is_not_null()))
-    several = placed.group_by(name).agg(several=pl.any_horizontal(pl.col("location", "depth_m").drop_nulls().n_unique() > 1))
+    several = placed.group_by(name).agg(
+        several=pl.any_horizontal(pl.col("location", "depth_m").drop_nulls().n_unique() > 1)
+    )
     heads = heads.join(several, on=name, how="left", maintain_order="left")
     if heads["several"].any():
         # A place given on a sample's first row holds for the rows below it.
@@ -58,7 +60,9 @@ def _named(heads: pl.DataFrame, audit: Audit) -> pl.DataFrame:
 def _reports(heads: pl.DataFrame, audit: Audit) -> pl.DataFrame:
     kind = pl.col("material").str.to_lowercase().str.replace_all(r"[\s_-]+", " ")
     known = kind.is_in(MATERIALS)
-    heads = heads.filter(pl.col("sample").is_not_null()).with_columns(material=pl.when(known).then(kind).otherwise("material"))
+    heads = heads.filter(pl.col("sample").is_not_null()).with_columns(
+        material=pl.when(known).then(kind).otherwise("material")
+    )
     distinct = ["file", "sample_id", "depth_m", "material", "unreadable"]
     audit.note(heads.unique(distinct, keep="first", maintain_order=True), SAMPLE_RULES)
     heads = heads.with_columns(
@@ -79,7 +83,16 @@ def identify(raw: Frames, audit: Audit) -> tuple[Frames, pl.DataFrame]:
 
     The twenty points of a curve repeat their sample, so the work is done on the first row of each run.
     """
-    identity = ["file", "source_sheet", "group", "project", "sample", *_DETAILS, "specimen", "specimen_depth_m"]
+    identity = [
+        "file",
+        "source_sheet",
+        "group",
+        "project",
+        "sample",
+        *_DETAILS,
+        "specimen",
+        "specimen_depth_m",
+    ]
     kinds = ("points", "hydrometer", "results")
     found = {kind: runs(raw[kind].select(*identity, audit.unreadable_in(["depth_m"]))) for kind in kinds}
     firsts = [raw[kind].select("row", "source_line", *identity).filter(found[kind][0]) for kind in kinds]

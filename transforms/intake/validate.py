@@ -23,7 +23,10 @@ def _validate_places(raw: Frames, audit: Audit) -> Frames:
 
     locations = rows("locations", names(PLACE))
     audit.note(locations, [UNREADABLE])
-    return {"locations": locations, "strata": audit.judge("strata", rows("strata", names(STRATUM)), STRATUM_RULES)}
+    return {
+        "locations": locations,
+        "strata": audit.judge("strata", rows("strata", names(STRATUM)), STRATUM_RULES),
+    }
 
 
 def validate(raw: Frames, settings: Settings) -> Frames:
@@ -32,7 +35,9 @@ def validate(raw: Frames, settings: Settings) -> Frames:
     rows, reports = identify(raw, audit)
     results = with_plain_condition(rows["results"])
     tests = validate_permeability(results, audit, settings)
-    results = results.join(tests.select("row", "test_id", k_key="test_key"), on="row", how="left", maintain_order="left")
+    results = results.join(
+        tests.select("row", "test_id", k_key="test_key"), on="row", how="left", maintain_order="left"
+    )
     # An oedometer step that gives no k has no use for its void ratio either.
     results = results.filter((pl.col("group") != "CONS").fill_null(True) | pl.col("test_id").is_not_null())
     observed = {

@@ -15,7 +15,9 @@ __all__ = ["MODELS", "grain_size", "kozeny_carman", "model_table", "plasticity",
 def with_models(soil: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     """Add `s_<method>` for each surface and `k_<model>` for each model, each with its `_flags`."""
     soil = evaluate(soil, SURFACES.values(), "s_")
-    soil = soil.with_columns(constant_a=pl.lit(float(settings.kozeny_carman_a)), kc_choice=kozeny_carman.CHOICE)
+    soil = soil.with_columns(
+        constant_a=pl.lit(float(settings.kozeny_carman_a)), kc_choice=kozeny_carman.CHOICE
+    )
     return evaluate(soil, MODELS.values(), "k_")
 
 

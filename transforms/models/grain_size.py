@@ -60,7 +60,9 @@ def terzaghi() -> pl.Expr:
     return pl.when(N > 0.13).then(G * 8.4e-3 * (N - 0.13) ** 2 / (1 - N) ** (2 / 3) * _squared_m(_D10))
 
 
-@model("D10, D60", _after("Beyer"), between("D10", _D10, 0.06, 0.6, "mm"), between("U", CU, 1, 20), NON_PLASTIC)
+@model(
+    "D10, D60", _after("Beyer"), between("D10", _D10, 0.06, 0.6, "mm"), between("U", CU, 1, 20), NON_PLASTIC
+)
 def beyer() -> pl.Expr:
     """G 5.2e-4 log(500/U) d10^2; some give 6e-4."""
     return G * 5.2e-4 * (500 / CU).log10() * _squared_m(_D10)
@@ -87,7 +89,9 @@ def kozeny() -> pl.Expr:
 @model(
     "curve, e",
     _after("Zunker"),
-    Limit("nothing below 0.0025 mm", pl.col("passing_0.0025_mm").fill_null(pl.col("min_passing_pct") - 5) <= 0),
+    Limit(
+        "nothing below 0.0025 mm", pl.col("passing_0.0025_mm").fill_null(pl.col("min_passing_pct") - 5) <= 0
+    ),
     NON_PLASTIC,
 )
 def zunker() -> pl.Expr:
@@ -101,7 +105,13 @@ def zamarin() -> pl.Expr:
     return G * 8.65e-3 * C_E * (1.275 - 1.5 * N) ** 2 * _effective_squared_m("zamarin")
 
 
-@model("D20", _after("US Bureau of Reclamation"), _MEDIUM_SAND, Limit("U below 5", CU.fill_null(5) < 5), NON_PLASTIC)
+@model(
+    "D20",
+    _after("US Bureau of Reclamation"),
+    _MEDIUM_SAND,
+    Limit("U below 5", CU.fill_null(5) < 5),
+    NON_PLASTIC,
+)
 def usbr() -> pl.Expr:
     """G 4.8e-4 D20^0.3 d20^2; some give 4.2e-4."""
     return G * 4.8e-4 * size_mm(20) ** 0.3 * _squared_m(size_mm(20))
@@ -120,7 +130,13 @@ def alyamani_sen() -> pl.Expr:
     return pl.when(intercept > 0).then(1300 / 86400 * (intercept + 0.025 * (_D50 - _D10)) ** 2)
 
 
-@model("D10, e", _after("Chapuis 2004"), NON_PLASTIC, between("e", E, 0.3, 1), between("D10", _D10, 0.03, 3, "mm"))
+@model(
+    "D10, e",
+    _after("Chapuis 2004"),
+    NON_PLASTIC,
+    between("e", E, 0.3, 1),
+    between("D10", _D10, 0.03, 3, "mm"),
+)
 def chapuis_2004() -> pl.Expr:
     """0.024622 (D10^2 c(e))^0.7825."""
     return 0.024622 * (_D10**2 * C_E) ** 0.7825
@@ -140,7 +156,12 @@ def navfac() -> pl.Expr:
     return 0.01 * exp10(1.291 * E - 0.6435) * _D10.pow(exp10(0.5504 - 0.2937 * E))
 
 
-@model("curve from 5 to 95 %", _after("Krumbein and Monk"), between("sand: D50", _D50, 0.075, 4.75, "mm"), NON_PLASTIC)
+@model(
+    "curve from 5 to 95 %",
+    _after("Krumbein and Monk"),
+    between("sand: D50", _D50, 0.075, 4.75, "mm"),
+    NON_PLASTIC,
+)
 def krumbein_monk() -> pl.Expr:
     """G 9.869233e-13 x 760 Dg^2 exp(-1.31 s), with ln Dg = sum w ln sqrt(ab) and
     s = log2(D84/D16)/4 + log2(D95/D5)/6.6."""

@@ -6,14 +6,32 @@ from .. import surfaces
 from ..classify import is_plastic
 from ..declared import Formula, Limit, between, declarer
 from ..relations import void_function
-from ..symbols import BILARDI, C_E, CHAPUIS, GRESS, GROUP, GS, LL, MATERIAL, MINERAL, PI, RHO_S, TEXTBOOK, E, exp10, size_mm
+from ..symbols import (
+    BILARDI,
+    C_E,
+    CHAPUIS,
+    GRESS,
+    GROUP,
+    GS,
+    LL,
+    MATERIAL,
+    MINERAL,
+    PI,
+    RHO_S,
+    TEXTBOOK,
+    E,
+    exp10,
+    size_mm,
+)
 from ..water import G
 from .registry import MODELS
 
 _FAMILY = "Kozeny-Carman"
 model = declarer(MODELS, _FAMILY)
 
-_NOT_COMPACTED_CLAY = Limit("soil other than compacted clay", ~((MATERIAL == "compacted") & (is_plastic() | (GROUP == "clay"))))
+_NOT_COMPACTED_CLAY = Limit(
+    "soil other than compacted clay", ~((MATERIAL == "compacted") & (is_plastic() | (GROUP == "clay")))
+)
 
 
 def _surface(method: Formula) -> pl.Expr:
@@ -51,7 +69,12 @@ kc_liquid_limit = _with_surface(surfaces.liquid_limit, _NOT_COMPACTED_CLAY)
 kc_liquid_limit_kaolin = _with_surface(surfaces.liquid_limit_kaolin)
 
 
-@model("curve, e", f"{CHAPUIS}, Eq. 12", Limit("homogenised tailings", MATERIAL.eq_missing("tailings")), *surfaces.gradation.limits[1:])
+@model(
+    "curve, e",
+    f"{CHAPUIS}, Eq. 12",
+    Limit("homogenised tailings", MATERIAL.eq_missing("tailings")),
+    *surfaces.gradation.limits[1:],
+)
 def kc_tailings() -> pl.Expr:
     """log k = 1.46 log `kc_gradation` + 1.99."""
     return exp10(1.46 * kc_gradation.value.log10() + 1.99)
@@ -67,16 +90,22 @@ _CHOICES = (
 )
 CHOICE = pl.coalesce(pl.when(applies).then(pl.lit(chosen.name)) for applies, chosen in _CHOICES)
 _CHOSEN_LIMITS = tuple(
-    Limit(limit.text, (pl.col("kc_choice") != chosen.name) | limit.holds) for _, chosen in _CHOICES for limit in chosen.limits
+    Limit(limit.text, (pl.col("kc_choice") != chosen.name) | limit.holds)
+    for _, chosen in _CHOICES
+    for limit in chosen.limits
 )
-_CHOSEN_RANGE = Limit("the range of the `kc_` model chosen", pl.all_horizontal(c.holds.fill_null(True) for c in _CHOSEN_LIMITS))
+_CHOSEN_RANGE = Limit(
+    "the range of the `kc_` model chosen", pl.all_horizontal(c.holds.fill_null(True) for c in _CHOSEN_LIMITS)
+)
 
 
 @model("e, and a surface, bentonite content, LL or curve", CHAPUIS, *_CHOSEN_LIMITS)
 def chapuis_aubertin() -> pl.Expr:
     """The `kc_` model that the paper would pick: tailings, else measured, else bentonite, else liquid limit if
     plastic, else the curve (corrected if at risk of suffusion)."""
-    return pl.coalesce(pl.when(pl.col("kc_choice") == chosen.name).then(chosen.value) for _, chosen in _CHOICES)
+    return pl.coalesce(
+        pl.when(pl.col("kc_choice") == chosen.name).then(chosen.value) for _, chosen in _CHOICES
+    )
 
 
 @model(
@@ -125,21 +154,35 @@ _BY_BLUE = PI.is_null() & ~pl.col("non_plastic").fill_null(False) & pl.col("s_me
 _BY_CURVE = ~((PI >= 10).fill_null(False) | _BY_BLUE)
 _GRESS_LIMITS = (
     MINERAL,
-    Limit("a clayey soil whose PI or blue value is known", ~_BY_CURVE | PI.is_not_null() | surfaces.gradation.limits[0].holds),
+    Limit(
+        "a clayey soil whose PI or blue value is known",
+        ~_BY_CURVE | PI.is_not_null() | surfaces.gradation.limits[0].holds,
+    ),
     Limit(surfaces.gradation_stable.limits[1].text, ~_BY_CURVE | surfaces.gradation_stable.limits[1].holds),
 )
-_ALL_MATRIX = (Limit("No curve through 0.4 mm: all of the soil is taken as finer", pl.col("matrix_pct").is_not_null()),)
+_ALL_MATRIX = (
+    Limit("No curve through 0.4 mm: all of the soil is taken as finer", pl.col("matrix_pct").is_not_null()),
+)
 
 
 def _gress_form(coefficient: float, void_term: pl.Expr) -> pl.Expr:
     """k of the 0-0.4 mm part, times its share of the cross-section, brought from 10 C to 20 C."""
     surface = (
-        pl.when(_BY_CURVE).then(surfaces.spheres("inv_matrix")).when(_BY_BLUE).then("s_methylene_blue").otherwise("s_plasticity_index")
+        pl.when(_BY_CURVE)
+        .then(surfaces.spheres("inv_matrix"))
+        .when(_BY_BLUE)
+        .then("s_methylene_blue")
+        .otherwise("s_plasticity_index")
     )
     return 1.301 * _P4 * (1 + _E4) / (1 + E) * coefficient * void_term / (RHO_S * surface) ** 2
 
 
-@model("e, and PI, a blue value or a curve", f"{GRESS}, Eqs 1, 10, 11, 17-20", *_GRESS_LIMITS, caveats=_ALL_MATRIX)
+@model(
+    "e, and PI, a blue value or a curve",
+    f"{GRESS}, Eqs 1, 10, 11, 17-20",
+    *_GRESS_LIMITS,
+    caveats=_ALL_MATRIX,
+)
 def gress() -> pl.Expr:
     """1.301 P4 (1 + e4)/(1 + e) 1.5e6 c(e4)/(rho_s S)^2, with P4 the fraction below 0.4 mm and e4 = e/P4. S is by
     `plasticity_index` if PI is 10 or more, by `methylene_blue` if PI is unknown, else by `gradation_stable` of the
@@ -147,7 +190,13 @@ def gress() -> pl.Expr:
     return _gress_form(1.5e6, void_function(_E4))
 
 
-@model("those of `gress`, LL", f"{GRESS}, Eq. 16", between("LL", LL, 20, 100), *_GRESS_LIMITS, caveats=_ALL_MATRIX)
+@model(
+    "those of `gress`, LL",
+    f"{GRESS}, Eq. 16",
+    between("LL", LL, 20, 100),
+    *_GRESS_LIMITS,
+    caveats=_ALL_MATRIX,
+)
 def gress_loglinear() -> pl.Expr:
     """`gress` with log c(e4) = -0.706/(w + 0.0883) + 0.529 e4/(w - 0.009), w = LL/100, and 10^6.176 for 1.5e6."""
     return _gress_form(10**6.176, exp10(-0.706 / (LL / 100 + 0.0883) + 0.529 * _E4 / (LL / 100 - 0.009)))

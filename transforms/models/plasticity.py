@@ -3,7 +3,22 @@
 import polars as pl
 
 from ..declared import Formula, Limit, between, declarer
-from ..symbols import BILARDI, CLAY, GROUP, GS, LL, MINERAL, PI, PI_OR_ZERO, PL, PLASTIC, RHO_S, SILT, E, exp10
+from ..symbols import (
+    BILARDI,
+    CLAY,
+    GROUP,
+    GS,
+    LL,
+    MINERAL,
+    PI,
+    PI_OR_ZERO,
+    PL,
+    PLASTIC,
+    RHO_S,
+    SILT,
+    E,
+    exp10,
+)
 from .registry import MODELS
 
 model = declarer(MODELS, "plasticity")
@@ -25,7 +40,12 @@ def carrier_beckman() -> pl.Expr:
     return 0.0174 * (_FREE_VOIDS / PI) ** 4.29 / (1 + E)
 
 
-@model("PL, PI, e", f"{BILARDI}, Eq. 3, as printed", _CLAY_SOIL, caveats=(Limit("A misprint, kept for comparison", E < 0),))
+@model(
+    "PL, PI, e",
+    f"{BILARDI}, Eq. 3, as printed",
+    _CLAY_SOIL,
+    caveats=(Limit("A misprint, kept for comparison", E < 0),),
+)
 def carrier_beckman_linear() -> pl.Expr:
     """0.0174 PI^-4.29 b/(1 + e). A misprint of `carrier_beckman`; never used in an estimate."""
     return 0.0174 * PI**-4.29 * _FREE_VOIDS / (1 + E)
@@ -35,7 +55,9 @@ def carrier_beckman_linear() -> pl.Expr:
     "PI, e",
     f"Samarasinghe, in {BILARDI}, Eqs 4-5",
     _CLAY_SOIL,
-    Limit("normally consolidated soil", pl.col("preconsolidation_kpa") <= 1.1 * pl.col("vertical_stress_kpa")),
+    Limit(
+        "normally consolidated soil", pl.col("preconsolidation_kpa") <= 1.1 * pl.col("vertical_stress_kpa")
+    ),
     caveats=_REMOULDED,
 )
 def samarasinghe() -> pl.Expr:
@@ -46,7 +68,10 @@ def samarasinghe() -> pl.Expr:
 @model(
     "LL, e",
     f"Sivapullaiah, in {BILARDI}, Eq. 6",
-    Limit("sand-bentonite mixtures", pl.col("material").eq_missing("bentonite mix") | (pl.col("bentonite_pct").fill_null(0) > 0)),
+    Limit(
+        "sand-bentonite mixtures",
+        pl.col("material").eq_missing("bentonite mix") | (pl.col("bentonite_pct").fill_null(0) > 0),
+    ),
     Limit("LL above 50", LL > 50),
 )
 def sivapullaiah() -> pl.Expr:
@@ -68,7 +93,14 @@ def mbonimpa() -> pl.Expr:
     return 0.01 * 5.6 * 9800 * E.pow(7.7 * LL**-0.15) / ((1 + E) * RHO_S**2 * LL**3)
 
 
-@model("clay", f"Shevnin, in {BILARDI}, Eq. 11", Limit("sandy clay: 2 % clay or more, in clay, silt or sand with fines", (CLAY >= 2) & GROUP.is_in(["clay", "silt", "sand with fines"])))
+@model(
+    "clay",
+    f"Shevnin, in {BILARDI}, Eq. 11",
+    Limit(
+        "sandy clay: 2 % clay or more, in clay, silt or sand with fines",
+        (CLAY >= 2) & GROUP.is_in(["clay", "silt", "sand with fines"]),
+    ),
+)
 def shevnin() -> pl.Expr:
     """7.2e-4 (clay/100)^-2/86400."""
     return 7.2e-4 * (CLAY / 100) ** -2.0 / 86400
@@ -78,7 +110,10 @@ def shevnin() -> pl.Expr:
     "PI, clay, e",
     f"Dolinar, in {BILARDI}, Eq. 12",
     Limit("fine-grained soil", GROUP.is_in(["clay", "silt"])),
-    Limit("little or no swelling: PI/clay up to 1.25, and no bentonite", (PI <= 1.25 * CLAY) & (pl.col("bentonite_pct").fill_null(0) == 0)),
+    Limit(
+        "little or no swelling: PI/clay up to 1.25, and no bentonite",
+        (PI <= 1.25 * CLAY) & (pl.col("bentonite_pct").fill_null(0) == 0),
+    ),
 )
 def dolinar() -> pl.Expr:
     """6.31e-7 J^-3.03 e^(2.66 J^0.234), where J = PI - 8.74 clay/100 is positive and e is the void ratio."""
@@ -108,7 +143,9 @@ def _bilardi(number: int, inputs: str, equation: str, k_m_s: pl.Expr) -> None:
 _CLAY_TERM, _VOID_TERM, _PL_TERM = CLAY**-2.898, E**2.9015, PL**-1.377
 _bilardi(18, "clay", "7e-6 clay^-2.898.", 7e-6 * _CLAY_TERM)
 _bilardi(19, "clay, e", "1.498e-5 clay^-2.898 e^2.9015.", 1.498e-5 * _CLAY_TERM * _VOID_TERM)
-_bilardi(20, "clay, e, PL", "8.58e-4 clay^-2.898 e^2.9015 PL^-1.377.", 8.58e-4 * _CLAY_TERM * _VOID_TERM * _PL_TERM)
+_bilardi(
+    20, "clay, e, PL", "8.58e-4 clay^-2.898 e^2.9015 PL^-1.377.", 8.58e-4 * _CLAY_TERM * _VOID_TERM * _PL_TERM
+)
 _bilardi(
     21,
     "clay, e, PL, silt",

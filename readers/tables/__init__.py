@@ -1,0 +1,1 @@
+"""Spreadsheets and delimited text, in the shapes that laboratories give them."""
