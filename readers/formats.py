@@ -3,6 +3,7 @@
 from ..schemas.errors import RejectedFileError
 from .ags import is_ags, read_ags
 from .delivery import Delivery, Request
+from .tables.tidy import read_tidy
 
 # What is picked up from a folder. A file named on the command line is tried whatever its ending.
 SUFFIXES = frozenset(
@@ -16,4 +17,4 @@ def read(request: Request) -> Delivery:
         raise RejectedFileError("is empty")
     if is_ags(request.data):
         return read_ags(request)
-    raise RejectedFileError("is not a laboratory file in a known format")
+    return read_tidy(request)
