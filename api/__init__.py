@@ -1,1 +1,20 @@
-"""Soil-laboratory files in, a validated permeability database out."""
+"""Soil-laboratory results in, hydraulic conductivity out. docs/python.md describes these functions."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .notebook import KozenyError, Settings, analyse, models, predict, query, read
+
+__all__ = ["KozenyError", "Settings", "analyse", "models", "predict", "query", "read"]
+
+
+def __getattr__(name: str) -> Any:
+    # Every `kozeny` command imports this package, and most need none of these.
+    if name in __all__:
+        return getattr(import_module(".notebook", __name__), name)
+    raise AttributeError(f"module 'kozeny' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

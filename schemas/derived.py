@@ -152,6 +152,8 @@ LAYERS = table(
     "A layer with a k: a logged stratum, or where none is logged, the ground nearest to one sampled depth.",
     "project location top_m base_m",
     positive("k_m_s", "Geometric mean of its measured k, or of its estimates if it has no test"),
+    positive("k_horizontal_m_s", "The same of its horizontal tests, if it has any"),
+    positive("k_vertical_m_s", "The same of its other tests, if it has any"),
     text("k_origin", "`measured` or `estimated`"),
     "n",
     required="location top_m base_m k_m_s",

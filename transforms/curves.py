@@ -1,6 +1,7 @@
 """Everything that a grading curve alone gives: sizes, fractions, and the sums that surfaces and formulas need."""
 
 import math
+from collections.abc import Sequence
 
 import polars as pl
 
@@ -9,8 +10,6 @@ from .interpolation import Curves, running_minimum
 from .suffusion import corrected, stability
 
 CLAY_MM, SILT_MM, FINES_MM, MATRIX_MM, BET_MM, SAND_MM, GRAVEL_MM = 0.002, 0.06, 0.075, 0.4, 0.63, 4.75, 75.0
-# The sizes at which the learned calibration reads a curve.
-PROFILE_MM = (0.002, 0.004, 0.008, 0.016, 0.032, 0.063, 0.125, 0.25, 0.5, 1.0, 2.0, 8.0)
 _A, _B, _W = pl.col("a"), pl.col("b"), pl.col("w")
 _PAN = pl.col("min_passing_pct") / 100
 # Chapuis and Aubertin Eq. 6: the size with the same surface as all that passes the finest sieve.
@@ -107,16 +106,20 @@ def _tails(points: pl.DataFrame, about: pl.DataFrame) -> pl.DataFrame:
     return tails.hstack(about.select("curve_id", "project")[tails["curve"]])
 
 
-def describe_curves(points: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """A row for each curve of `gradation_points`, and the points of the corrected tails."""
+def describe_curves(points: pl.DataFrame, profile_mm: Sequence[float] = ()) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A row for each curve of `gradation_points`, and the points of the corrected tails.
+
+    Each size of `profile_mm` adds a column `passing_<size>_mm`.
+    """
     curves, about = _levelled(points)
-    cuts = {CLAY_MM, SILT_MM, FINES_MM, MATRIX_MM, BET_MM, SAND_MM, GRAVEL_MM, 0.0025, *PROFILE_MM}
+    kept = sorted({CLAY_MM, 0.0025, BET_MM, GRAVEL_MM, *profile_mm})
+    cuts = {SILT_MM, FINES_MM, MATRIX_MM, SAND_MM, *kept}
     passing = {size: curves.passing_at(size) for size in cuts}
     lowered = corrected(curves)
     stable = _stable(lowered)
     described = about.hstack(curves.ends).with_columns(
         *(curves.size_at(n).alias(f"d{n}_mm") for n in (5, 10, 16, 17, 20, 30, 50, 60, 84, 95)),
-        *(passing[size].alias(f"passing_{size:g}_mm") for size in (*PROFILE_MM, 0.0025, BET_MM, GRAVEL_MM)),
+        *(passing[size].alias(f"passing_{size:g}_mm") for size in kept),
         clay_pct=passing[CLAY_MM],
         silt_pct=(passing[SILT_MM] - passing[CLAY_MM]).clip(lower_bound=0),
         fines_pct=passing[FINES_MM],

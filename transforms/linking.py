@@ -123,7 +123,7 @@ class Linker:
             .when(distance > 0)
             .then(3)
         )
-        linked = reports.select(*values, "source_file", "source_sheet", "source_line", from_sample="sample")[
+        linked = reports.select(*values, "source_id", "source_file", "source_sheet", "source_line", from_sample="sample")[
             chosen
         ]
         linked = linked.with_columns(rank=rank, distance_m=distance)

@@ -59,10 +59,10 @@ def _records(properties: pl.DataFrame, wanted: list[str]) -> pl.DataFrame:
     """The `wanted` values side by side again, as they stood on one row of a file."""
     rows = properties.filter(pl.col("property").is_in(wanted))
     value = [pl.when(pl.col("property") == name).then("value").alias(name) for name in wanted]
-    carried = [name for name in (*_REPORT, "condition") if name != "source_id"]
+    carried = [name for name in (*_REPORT, "condition") if name not in ("source_id", "sample_id")]
     return (
         rows.with_columns(value)
-        .group_by("source_id", "record")
+        .group_by("source_id", "sample_id", "record")
         .agg(pl.col(carried).first(), pl.col(wanted).max())
     )
 

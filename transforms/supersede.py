@@ -1,5 +1,7 @@
 """Decide which reports are current: a later delivery of the same test wins, and the earlier is kept as history."""
 
+from collections.abc import Callable
+
 import polars as pl
 
 from ..schemas.observed import HISTORY, OBSERVED, ROW_COUNTS
@@ -50,8 +52,10 @@ def delivery_order(sources: pl.DataFrame) -> pl.DataFrame:
         .then(2)
         .otherwise(1)
     )
+    # A copy of a file says nothing new, so it is no later than its original.
+    arrived = pl.col("loaded_at").min().over("sha256", "status")
     ordered = sources.sort(
-        pl.col("issued").cast(pl.Datetime("us")).fill_null(pl.col("loaded_at")),
+        pl.col("issued").cast(pl.Datetime("us")).fill_null(arrived),
         standing,
         pl.col("issue").cast(pl.Float64, strict=False),
         "load_id",
@@ -122,9 +126,7 @@ def _joined_curves(points: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     joined = pl.col("part_id").replace_strict(
         pairs["part_id"], pairs["sieving"], default=None, return_dtype=pl.String
     )
-    # A sedimentation test that meets no sieving stays a curve of its own, under an id of its own.
-    alone = pl.col("part_id").str.reverse()
-    return points.with_columns(curve_id=pl.when(is_fine).then(joined.fill_null(alone)).otherwise("part_id"))
+    return points.with_columns(curve_id=joined.fill_null(pl.col("part_id")))
 
 
 def resolve(reported: Frames, sources: pl.DataFrame, settings: Settings) -> tuple[Frames, list[pl.DataFrame]]:
@@ -152,20 +154,30 @@ def resolve(reported: Frames, sources: pl.DataFrame, settings: Settings) -> tupl
     return resolved, findings
 
 
+def chunk_of_samples(reports: pl.DataFrame, sources: pl.DataFrame, chunks: int) -> Callable[[pl.DataFrame], pl.Series]:
+    """Split a project so that samples which may lend each other inputs, those of one location, stay together."""
+    in_use = reports.join(delivery_order(sources), on="source_id").drop_nulls(["delivery", "location"])
+    places = in_use.sort("delivery", descending=True, maintain_order=True).unique("sample_id", keep="first")
+
+    def chunk_of(rows: pl.DataFrame) -> pl.Series:
+        if "sample_id" not in rows.columns:
+            return rows["location"].hash() % chunks
+        starts, run = runs(rows.select("sample_id"))
+        heads = rows.select("sample_id").filter(starts)
+        heads = heads.join(places.select("sample_id", "location"), on="sample_id", how="left", maintain_order="left")
+        return (heads["location"].fill_null(heads["sample_id"]).hash() % chunks).gather(run)
+
+    return chunk_of
+
+
 def count_rows(read: pl.DataFrame, stored: Frames) -> pl.DataFrame:
-    """Complete `row_counts` from the stored tables themselves, so that the sum is a real check."""
-    identity = list(ROW_COUNTS.key)
+    """Terms of `row_counts`. They are counted in the stored tables themselves, so that their sum is a real check."""
 
     def tally(rows: pl.DataFrame, column: str) -> pl.DataFrame:
         weight = pl.col("readings").sum() if "readings" in rows.columns else pl.len()
-        return rows.group_by(identity).agg(weight.cast(pl.Int64).alias(column))
+        return rows.group_by(*ROW_COUNTS.key, "source_file").agg(weight.alias(column))
 
-    counts = read.select(*identity, "source_file", "rows_read", "blank")
+    terms = [read.drop("loaded", "superseded", "quarantined"), tally(stored["quarantine"], "quarantined")]
     for column, suffix in (("loaded", ""), ("superseded", "_history")):
-        tallies = [
-            tally(stored[t.name + suffix].with_columns(table_name=pl.lit(t.name)), column)
-            for t in OBSERVED[1:]
-        ]
-        counts = counts.join(pl.concat(tallies), on=identity, how="left")
-    counts = counts.join(tally(stored["quarantine"], "quarantined"), on=identity, how="left")
-    return counts.fill_null(0).sort(identity)
+        terms += [tally(stored[t.name + suffix].with_columns(table_name=pl.lit(t.name)), column) for t in OBSERVED[1:]]
+    return ROW_COUNTS.stack(terms)

@@ -38,9 +38,11 @@ def _surface(method: Formula) -> pl.Expr:
     return pl.col(f"s_{method.name}")
 
 
-def kozeny_carman(surface_m2_kg: pl.Expr, constant_a: pl.Expr) -> pl.Expr:
+def kozeny_carman(
+    surface_m2_kg: pl.Expr, constant_a: pl.Expr, void_ratio: pl.Expr = E, specific_gravity: pl.Expr = GS
+) -> pl.Expr:
     """log k = A + log(c(e)/(Gs^2 S^2)). Chapuis and Aubertin Eq. 9."""
-    return exp10(constant_a) * C_E / (GS * surface_m2_kg) ** 2
+    return exp10(constant_a) * void_function(void_ratio) / (specific_gravity * surface_m2_kg) ** 2
 
 
 def _with_surface(method: Formula, *limits: Limit) -> Formula:

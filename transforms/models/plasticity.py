@@ -44,7 +44,7 @@ def carrier_beckman() -> pl.Expr:
     "PL, PI, e",
     f"{BILARDI}, Eq. 3, as printed",
     _CLAY_SOIL,
-    caveats=(Limit("A misprint, kept for comparison", E < 0),),
+    caveats=(Limit("A misprint, kept for comparison", pl.col("specimen_id").is_null()),),
 )
 def carrier_beckman_linear() -> pl.Expr:
     """0.0174 PI^-4.29 b/(1 + e). A misprint of `carrier_beckman`; never used in an estimate."""

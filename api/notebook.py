@@ -1,0 +1,63 @@
+"""The interface for notebooks: frames in, Polars frames out, with no Prefect and no warehouse needed."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from .flows.calibration_files import active_calibration
+from .flows.in_memory import compute_files, compute_frames
+from .flows.summary import located
+from .schemas.errors import KozenyError
+from .schemas.settings import Settings
+from .schemas.tables import Frames
+from .transforms.listing import listed_predictions
+from .transforms.models import model_table
+from .warehouse import query as sandbox
+from .warehouse.store import open_warehouse
+
+__all__ = ["KozenyError", "Settings", "analyse", "models", "predict", "query", "read"]
+
+
+def _path(given: str | Path | None) -> Path | None:
+    return None if given is None else Path(given)
+
+
+def analyse(*frames: Any, settings: Settings | None = None, warehouse: str | Path | None = None) -> Frames:
+    """Every table, by name, for frames in the input columns: Polars, pandas, or a dict of lists.
+
+    The frames are validated and linked like the files of one project. `warehouse` lends its calibration.
+    """
+    tables = [pl.DataFrame(frame, strict=False) for frame in frames]
+    return compute_frames(tables, settings or Settings(), active_calibration(_path(warehouse)))
+
+
+def predict(*frames: Any, settings: Settings | None = None, warehouse: str | Path | None = None) -> pl.DataFrame:
+    """A row for each specimen and model, the estimate first. Warns of each value that validation refuses."""
+    tables = analyse(*frames, settings=settings, warehouse=warehouse)
+    for (line,) in tables["findings"].filter(severity="error").select(located()).iter_rows():
+        warnings.warn(line, stacklevel=2)
+    return listed_predictions(tables)
+
+
+def read(
+    *paths: str | Path,
+    project: str | None = None,
+    layout: str | Path | None = None,
+    settings: Settings | None = None,
+    warehouse: str | Path | None = None,
+) -> Frames:
+    """Every table, by name, for laboratory files or folders. A rejected file is in `sources` and `findings`."""
+    calibration = active_calibration(_path(warehouse))
+    return compute_files([Path(p) for p in paths], settings or Settings(), project, _path(layout), calibration).tables
+
+
+def models() -> pl.DataFrame:
+    """The models with their equations, inputs, ranges and sources."""
+    return model_table()
+
+
+def query(sql: str, warehouse: str | Path = "kozeny-data") -> pl.DataFrame:
+    """Run one read-only SELECT on a warehouse."""
+    return sandbox.query(open_warehouse(Path(warehouse)), sql)

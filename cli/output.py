@@ -1,0 +1,98 @@
+"""Tables go to standard output; progress and notes go to standard error."""
+
+import json
+import math
+import re
+import shlex
+import shutil
+import sys
+import textwrap
+import time
+from pathlib import Path
+
+import polars as pl
+
+from ..flows.runner import Progress
+from .options import DEFAULT_WAREHOUSE, Format
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_MOST_ROWS = 2_000
+_QUIET_S = 2.0
+
+
+def note(message: str) -> None:
+    print(_CONTROL.sub(" ", message), file=sys.stderr)
+
+
+def command_for(command: str, warehouse: Path) -> str:
+    """A command to suggest, on the same warehouse."""
+    return f"kozeny {command}" + (f" -w {shlex.quote(str(warehouse))}" if warehouse != DEFAULT_WAREHOUSE else "")
+
+
+class TerminalProgress(Progress):
+    """Says nothing of a load that ends within moments."""
+
+    def __init__(self) -> None:
+        self._said_at = time.monotonic()
+
+    def tell(self, message: str) -> None:
+        note(message)
+
+    def advance(self, doing: str, done: int, total: int) -> None:
+        if time.monotonic() - self._said_at > _QUIET_S:
+            note(f"{doing}: {done:,} of {total:,}")
+            self._said_at = time.monotonic()
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float) and value and math.isfinite(value):
+        if 1e-3 <= abs(value) < 1e9:
+            return f"{value:.{max(0, 3 - math.floor(math.log10(abs(value))), 2)}f}".rstrip("0").rstrip(".")
+        return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.2e}")
+    return "" if value is None else _CONTROL.sub(" ", "0" if value == 0.0 and isinstance(value, float) else str(value))
+
+
+def _widths(columns: list[list[str]], numeric: list[bool]) -> list[int]:
+    """On a terminal the longest text is wrapped until the table fits. A number is never cut."""
+    widths = [max(map(len, cells)) for cells in columns]
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else 240
+    while sum(widths) + 2 * len(widths) > room:
+        widest = max(range(len(widths)), key=lambda n: 0 if numeric[n] else widths[n])
+        if numeric[widest] or widths[widest] <= 28:
+            break
+        widths[widest] -= 1
+    return widths
+
+
+def _print_aligned(rows: pl.DataFrame) -> None:
+    columns = [[column.name, *map(_cell, column.head(_MOST_ROWS).to_list())] for column in rows]
+    numeric = [dtype.is_numeric() for dtype in rows.dtypes]
+    widths = _widths(columns, numeric)
+    for cells, width in zip(columns, widths, strict=True):
+        cells.insert(1, "-" * width)
+    for row in zip(*columns, strict=True):
+        wrapped = [[c] if len(c) <= w else textwrap.wrap(c, w) for c, w in zip(row, widths, strict=True)]
+        for line in range(max(map(len, wrapped))):
+            cells = ["".join(parts[line : line + 1]) for parts in wrapped]
+            print("  ".join(c.rjust(w) if n else c.ljust(w) for c, w, n in zip(cells, widths, numeric, strict=True)).rstrip())
+    sys.stdout.flush()
+    if rows.height > _MOST_ROWS:
+        note(f"These are the first {_MOST_ROWS:,} of {rows.height:,} rows; --format csv prints them all.")
+
+
+def _flattened(rows: pl.DataFrame) -> pl.DataFrame:
+    """CSV has no lists."""
+    nested = [c for c in rows if c.dtype.is_nested() or c.dtype in (pl.Duration, pl.Binary)]
+    return rows.with_columns(
+        pl.Series(c.name, [v if v is None else json.dumps(v, default=str) for v in c.to_list()], pl.String) for c in nested
+    )
+
+
+def print_table(rows: pl.DataFrame, style: Format) -> None:
+    if style is Format.csv:
+        sys.stdout.write(_flattened(rows).write_csv())
+    elif style is Format.json:
+        print(rows.with_columns(pl.col(pl.Decimal).cast(pl.Float64), pl.col(pl.Binary).bin.encode("hex")).write_json())
+    else:
+        _print_aligned(rows)
+    sys.stdout.flush()

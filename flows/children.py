@@ -1,0 +1,53 @@
+"""Child processes that end with their parent, however it ends, and take their own children along."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
+from pathlib import Path
+
+_GRACE_S = 12
+
+
+def _kill_tree(pid: int) -> None:
+    if sys.platform == "win32":
+        subprocess.run(["taskkill", "/T", "/F", "/PID", str(pid)], capture_output=True, check=False)
+    else:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(pid, signal.SIGKILL)
+
+
+@contextmanager
+def child(function: Callable[..., None], *arguments: str, log: Path | None = None) -> Iterator[subprocess.Popen[bytes]]:
+    """Run a module's function in a process of its own until the block ends."""
+    command = [sys.executable, "-P", "-m", __name__, function.__module__, function.__name__, *arguments]
+    with ExitStack() as stack:
+        output = stack.enter_context(log.open("wb")) if log else None
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output, stderr=output, start_new_session=True)
+        try:
+            yield process
+        finally:
+            try:
+                # Closing its input is the sign to stop.
+                with suppress(subprocess.TimeoutExpired):
+                    process.communicate(timeout=_GRACE_S)
+            finally:
+                _kill_tree(process.pid)
+                process.wait()
+
+
+def _stop_with_parent() -> None:
+    os.read(0, 1)
+    os.kill(os.getpid(), signal.SIGTERM)
+    time.sleep(_GRACE_S)
+    _kill_tree(os.getpid())
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_stop_with_parent, daemon=True).start()
+    getattr(import_module(sys.argv[1]), sys.argv[2])(*sys.argv[3:])

@@ -1,0 +1,81 @@
+"""Read, validate and derive without a warehouse, for `check`, `predict` and notebooks."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from io import BytesIO
+from pathlib import Path
+
+import polars as pl
+
+from ..readers.delivery import Delivery
+from ..schemas.errors import UsageError
+from ..schemas.observed import FINDINGS
+from ..schemas.settings import Settings
+from ..schemas.tables import STAGED, Frames
+from ..transforms.calibration.fitted import Calibration
+from ..transforms.derive import derive, project_totals
+from .discover import discover, read_layout
+from .sources import Source, now, rejections, source_table
+from .staging import stage
+
+
+@dataclass(frozen=True)
+class Computed:
+    tables: Frames
+    # For each path, how the file was understood, or why it was left out.
+    explanations: dict[str, list[str]]
+
+
+def compute(
+    sources: list[Source],
+    files: Iterable[tuple[Source, Delivery]],
+    settings: Settings,
+    calibration: Calibration | None = None,
+) -> Frames:
+    """Every table. `files` may fill in `sources` as it is consumed."""
+    batches = list(stage(files, settings))
+    ledger = source_table(sources)
+    reported = {table.name: table.stack(batch[table.name] for batch in batches) for table in STAGED}
+    tables = derive(reported, ledger, settings, calibration)
+    tables |= project_totals(tables["row_counts"], tables["score_sums"])
+    return tables | {"sources": ledger, "findings": FINDINGS.stack([rejections(ledger), tables["findings"]])}
+
+
+def compute_files(
+    paths: Sequence[Path],
+    settings: Settings,
+    project: str | None = None,
+    layout: Path | None = None,
+    calibration: Calibration | None = None,
+) -> Computed:
+    listing, started = discover(paths), now()
+    if not listing.files:
+        raise UsageError(f"there are no laboratory files in {', '.join(map(str, paths))}")
+    explanations = {path: [f"skipped: {why}"] for path, why in listing.skipped.items()}
+    layouts = (layout or found.layout for found in listing.files)
+    sources = [
+        Source(found.path, project, layout=read_layout(path) if path else None, loaded_at=started)
+        for found, path in zip(listing.files, layouts, strict=True)
+    ]
+
+    def deliveries() -> Iterator[tuple[Source, Delivery]]:
+        for source in sources:
+            data = source.fetch(settings)
+            if data is not None and (delivery := source.read(data, settings)):
+                explanations[source.source_path] = [delivery.format, *delivery.explanation]
+                yield source, delivery
+
+    return Computed(compute(sources, deliveries(), settings, calibration), explanations)
+
+
+def compute_frames(frames: Sequence[pl.DataFrame], settings: Settings, calibration: Calibration | None = None) -> Frames:
+    """The same for frames in the standard column names, as if they were the files of one project."""
+    files = []
+    for number, frame in enumerate(frames, 1):
+        source = Source(f"frames/{number}", source_id=str(number), source_file=f"frame {number}", load_id=number)
+        # As Parquet, a frame is read by the same code as a file.
+        frame.write_parquet(data := BytesIO())
+        if (delivery := source.read(data.getvalue(), settings)) is None:
+            raise UsageError(f"{source.source_file}: {source.message}")
+        files.append((source, delivery))
+    return compute([source for source, _ in files], files, settings, calibration)

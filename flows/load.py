@@ -1,0 +1,199 @@
+"""One change to a warehouse: files are read, the projects they touch are recomputed, and all is committed at once."""
+
+import errno
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import duckdb
+import polars as pl
+
+from ..schemas.errors import KozenyError
+from ..schemas.ledger import LOADS
+from ..schemas.observed import FINDINGS
+from ..warehouse.lock import writing
+from ..warehouse.manifest import Partition
+from ..warehouse.partitions import compacted, packed, repack
+from ..warehouse.publish import collect, commit, show
+from ..warehouse.store import Warehouse, open_warehouse, scan, write_part
+from .configuration import Configuration, configure
+from .read_step import ReadJob, StagedBatch, read_files
+from .runner import Runner
+from .sources import LOADED, REJECTED, REMOVED, REPLACED, Source, now, rejections, source_table
+
+if TYPE_CHECKING:
+    from .derive_step import DeriveJob
+
+_BATCH_BYTES, _BATCH_FILES = 48_000_000, 1_000
+
+
+class Load:
+    def __init__(self, before: Warehouse, configuration: Configuration, command: str, runner: Runner) -> None:
+        self.before, self.configuration, self.command, self.runner = before, configuration, command, runner
+        self.settings = configuration.settings
+        self.started_at = now()
+        self.load_id = before.manifest.generation + 1
+        self.sources = {row["source_id"]: Source(**row) for row in before.read("sources").iter_rows(named=True)}
+        self.calibrations = before.read("calibrations")
+        # Projects to recompute, and whether anything at all differs from the stored state.
+        self.touched: set[str] = set()
+        self.changed = not before.manifest.generation
+        self._staged: list[StagedBatch] = []
+        self._reread: set[str] = set()
+        self._stored = before.manifest.partitions
+        self._fingerprint = before.manifest.fingerprint or configuration.fingerprint
+
+    @property
+    def stale(self) -> bool:
+        """The stored tables come from other code or settings."""
+        return self._fingerprint != self.configuration.fingerprint
+
+    def read(self, sources: Sequence[Source], known: frozenset[str] = frozenset()) -> list[Source]:
+        """Read and stage files. Nothing of them is published unless `accept` takes them."""
+        runs: list[list[Source]] = []
+        size = 0
+        for source in sources:
+            if not runs or size >= _BATCH_BYTES or len(runs[-1]) >= _BATCH_FILES:
+                runs.append([])
+                size = 0
+            runs[-1].append(source)
+            size += source.size_bytes or 0
+        jobs = [ReadJob(self.before.root, self.settings, run, known) for run in runs]
+        results = self.runner.map("Reading files", read_files, jobs, [len(run) for run in runs])
+        self._staged += [batch for result in results for batch in result.batches]
+        return [source for result in results for source in result.sources]
+
+    def set_status(self, source: Source, status: str) -> None:
+        source.status = status
+        self.touched.update(source.projects)
+        self.changed = True
+
+    def accept(self, source: Source) -> None:
+        self.sources[source.source_id] = source
+        self._reread.add(source.source_id)
+        self.set_status(source, source.status)
+
+    def recompute_all(self) -> None:
+        self.touched.update(name for partition in self._stored for name in partition.projects)
+        self.changed = True
+
+    def reread_all(self) -> None:
+        """Start again from the archive. A file rejected by earlier code gets another try."""
+        stored = [s for s in self.sources.values() if s.sha256 and s.status != REMOVED and s.source_id not in self._reread]
+        for source in self.read(stored):
+            self.accept(source)
+        latest = {s.source_path: s for s in sorted(self.sources.values(), key=lambda s: s.load_id) if s.status == LOADED}
+        for source in self.sources.values():
+            if source.status == LOADED and latest[source.source_path] is not source:
+                source.status = REPLACED
+        self._stored, self._fingerprint, self.changed = [], self.configuration.fingerprint, True
+
+    def derive_jobs(self) -> list["DeriveJob"]:
+        from .calibration_files import active_version
+        from .derive_step import DeriveJob
+
+        sizes: Counter[str] = Counter()
+        holders: list[Partition | StagedBatch] = [*self._stored, *self._staged]
+        for holder in holders:
+            sizes.update(holder.projects)
+        sources = source_table([s for s in self.sources.values() if not self.touched.isdisjoint(s.projects)])
+        owners = sources.select("source_id", "projects").explode("projects")
+        in_use = owners.join(sources.filter(pl.col("status").is_in([LOADED, REPLACED])), on="source_id", how="semi")
+        wanted = {name: sizes[name] for name in sorted(self.touched.intersection(in_use["projects"]))}
+        jobs = []
+        for names in packed(wanted, self.settings.partition_samples):
+            own = sources.join(owners.filter(pl.col("projects").is_in(names)), on="source_id", how="semi")
+            jobs.append(
+                DeriveJob(
+                    self.before.root,
+                    self.settings,
+                    {name: wanted[name] for name in names},
+                    [p for p in self._stored if not p.projects.keys().isdisjoint(names)],
+                    [batch for batch in self._staged if not batch.projects.keys().isdisjoint(names)],
+                    own,
+                    [source_id for source_id in own["source_id"] if source_id in self._reread],
+                    active_version(self.calibrations),
+                )
+            )
+        return jobs
+
+    def _shared_tables(self, partitions: Sequence[Partition]) -> dict[str, str]:
+        from ..schemas.published import check_published
+        from ..transforms.models import model_table
+        from ..transforms.scores import model_scores
+
+        root, sources = self.before.root, source_table(list(self.sources.values()))
+        statuses = Counter(s.status for s in self.sources.values() if s.load_id == self.load_id)
+        entry = (self.load_id, self.command, self.started_at, now(), statuses[LOADED], statuses[REJECTED])
+        entry_row = pl.DataFrame([(*entry, len(self.touched), version("kozeny"))], LOADS.schema, orient="row")
+        sums = scan((root / file for p in partitions for file in p.files.get("score_sums", ())), "score_sums")
+        tables = {
+            "sources": sources,
+            "loads": pl.concat([self.before.read("loads"), entry_row]),
+            "models": model_table(),
+            "calibrations": self.calibrations,
+            "findings": FINDINGS.stack([rejections(sources)]),
+            "model_scores": model_scores(sums.collect(), ["all", "soil_group", "link_quality"]),
+        }
+        check_published(tables)
+        return {name: write_part(root, name, rows) for name, rows in tables.items()}
+
+    def _publish(self, built: list[Partition]) -> Warehouse:
+        root, manifest = self.before.root, self.before.manifest
+        kept = (p if self.touched.isdisjoint(p.projects) else repack(root, [p], self.touched) for p in self._stored)
+        partitions = compacted(root, [p for p in (*kept, *built) if p.projects], self.settings.partition_samples)
+        manifest = replace(
+            manifest,
+            partitions=partitions,
+            shared=manifest.shared | self._shared_tables(partitions),
+            fingerprint=self._fingerprint,
+            settings_file=self.configuration.settings_file,
+        )
+        return commit(self.before, manifest, self.settings.keep_replaced_hours)
+
+    def finish(self) -> Warehouse:
+        """Recompute what was touched and commit it."""
+        if self.stale:
+            self.runner.progress.tell("The settings or kozeny itself have changed: recomputing from the raw files")
+            self.reread_all()
+        if not self.changed:
+            show(self.before)
+            return self.before
+        from .derive_step import build_partition
+
+        jobs = self.derive_jobs()
+        built = self.runner.map("Computing projects", build_partition, jobs, [len(job.projects) for job in jobs])
+
+        def publish(partitions: list[Partition]) -> Warehouse:
+            return self._publish(partitions)
+
+        return self.runner.call(publish, built)
+
+
+def is_disk_full(error: BaseException) -> bool:
+    full = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    words = ("no space left", "disk quota", "file too large", "not enough space")
+    return getattr(error, "errno", None) in full or any(word in str(error).lower() for word in words)
+
+
+@contextmanager
+def loading(folder: Path, settings_file: Path | None, command: str, runner: Runner) -> Iterator[Load]:
+    """Hold the writer's lock for one load. A load that fails leaves the warehouse as it was."""
+    configuration = configure(settings_file, folder)
+    try:
+        with writing(folder, command, configuration.settings.lock_wait_s, runner.progress.tell) as before:
+            try:
+                yield Load(before, configuration, command, runner)
+            finally:
+                with suppress(OSError):
+                    collect(open_warehouse(folder))
+    except (OSError, duckdb.Error, pl.exceptions.PolarsError) as error:
+        if is_disk_full(error):
+            raise KozenyError(f"the disk of {folder} is full. The warehouse is whole; free some space and run again") from error
+        if isinstance(error, OSError):
+            raise KozenyError(f"the load stopped: {error}. Put that right and run again") from error
+        raise

@@ -1,0 +1,100 @@
+"""What a load did: what came in, and what was refused and why."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+from ..warehouse.store import Warehouse, scan
+from .sources import LOADED, Source
+
+_MOST_LINES = 8
+
+
+def counted(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'s' * (n != 1)}"
+
+
+@dataclass
+class Summary:
+    loaded: list[Source] = field(default_factory=list)
+    unchanged: list[Source] = field(default_factory=list)
+    rejected: list[Source] = field(default_factory=list)
+    # Rejected by an earlier load too, for the same cause.
+    still_rejected: list[Source] = field(default_factory=list)
+    # Paths of rejected files whose last good version stays in use.
+    earlier_in_use: set[str] = field(default_factory=set)
+    waiting: list[str] = field(default_factory=list)
+    skipped: dict[str, str] = field(default_factory=dict)
+    # What the loaded files hold, and their findings, by noun.
+    results: dict[str, int] = field(default_factory=dict)
+    findings: dict[str, int] = field(default_factory=dict)
+    first_errors: list[str] = field(default_factory=list)
+
+    def lines(self, *, repeat: bool = True) -> Iterator[str]:
+        """With `repeat` off, what an earlier run has reported is left out."""
+        for source in self.rejected + self.still_rejected * repeat:
+            kept = " (its last good version stays in use)" * (source.source_path in self.earlier_in_use)
+            yield f"Rejected {source.source_file}: {source.message}{kept}"
+        skipped = [f"Skipped {Path(path).name}: {why}" for path, why in self.skipped.items()] * repeat
+        yield from _capped(skipped, len(skipped), "skipped")
+        files = {"unchanged": self.unchanged, "rejected": self.rejected + self.still_rejected, "still being written": self.waiting}
+        others = "".join(f", {len(found):,} {what}" for what, found in files.items() if found)
+        yield f"Loaded {counted(len(self.loaded), 'file')}{others}."
+        for label, counts in (("Results", self.results), ("Findings", self.findings)):
+            if any(counts.values()):
+                yield f"{label}: {', '.join(counted(n, noun) for noun, n in counts.items() if n)}."
+        yield from _capped(self.first_errors, self.findings.get("error", 0), "errors")
+
+
+def _capped(lines: Sequence[str], total: int, what: str) -> Iterator[str]:
+    yield from lines[:_MOST_LINES]
+    if total > _MOST_LINES:
+        yield f"  ... and {total - _MOST_LINES:,} more {what}"
+
+
+def rows_of(warehouse: Warehouse, table: str, sources: Sequence[Source]) -> pl.LazyFrame:
+    """A table's rows from these files; only their projects' partitions are opened."""
+    projects = {name for source in sources for name in source.projects}
+    partitions = [p for p in warehouse.manifest.partitions if not projects.isdisjoint(p.projects)]
+    parts = scan((warehouse.root / file for p in partitions for file in p.files.get(table, ())), table)
+    return parts.filter(pl.col("source_id").is_in([s.source_id for s in sources if s.status == LOADED]))
+
+
+def located() -> pl.Expr:
+    """A finding on one line, as a technician needs it."""
+    place = pl.concat_str(
+        "source_file",
+        "sheet " + pl.col("source_sheet"),
+        "line " + pl.col("source_line").cast(pl.String),
+        "sample " + pl.col("sample"),
+        separator=", ",
+        ignore_nulls=True,
+    )
+    return pl.format("{}: {} [{}]", place, "message", "rule")
+
+
+def count_results(summary: Summary, warehouse: Warehouse) -> Summary:
+    if not summary.loaded:
+        return summary
+    tables = ("samples", "gradations", "index_tests", "permeability_tests", "findings")
+    samples, curves, limits, tests, findings = (rows_of(warehouse, table, summary.loaded) for table in tables)
+    stepped = pl.col("method") == "oedometer"
+    results = {
+        "sample": samples,
+        "curve": curves,
+        "limits test": limits,
+        "permeability test": tests.filter(~stepped),
+        "oedometer step": tests.filter(stepped),
+    }
+    severities = {name: findings.filter(pl.col("severity") == name) for name in ("error", "warning", "note")}
+    summary.results, summary.findings = (
+        {noun: rows.select(pl.len()).collect().item() for noun, rows in group.items()} for group in (results, severities)
+    )
+    summary.first_errors = severities["error"].head(_MOST_LINES).select("  " + located()).collect().to_series().to_list()
+    return summary
+
+
+def has_errors(warehouse: Warehouse, sources: Sequence[Source]) -> bool:
+    return rows_of(warehouse, "findings", sources).filter(severity="error").head(1).collect().height > 0

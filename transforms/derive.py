@@ -1,0 +1,101 @@
+"""Every stored table of a set of whole projects, from what their files reported."""
+
+import polars as pl
+
+from ..schemas.observed import FINDINGS, ROW_COUNTS, SOURCE
+from ..schemas.rules.gradation import CURVE_RULES
+from ..schemas.rules.index import IMPOSSIBLE_STATE
+from ..schemas.rules.permeability import UNUSUAL_K
+from ..schemas.rules.rule import breaches
+from ..schemas.settings import Settings
+from ..schemas.tables import TABLES, Frames
+from .calibration.features import PROFILE_MM
+from .calibration.fitted import Calibration, with_calibration
+from .declared import long_form
+from .estimates import with_default_estimate
+from .layers import layers, location_permeability
+from .models import MODELS
+from .sample_fits import anisotropy, void_ratio_fits
+from .scores import comparisons, model_scores, score_sums
+from .soil import Described, describe
+from .supersede import count_rows, resolve
+from .surfaces import SURFACES
+from .suspects import OUTSIDE, suspect_tests
+from .symbols import exp10
+
+_TRACE = ["project", "sample", "sample_id", *SOURCE.split()]
+_IN_M_S = {
+    "k_estimate_m_s": "log_k",
+    "k_low_m_s": "log_k_low",
+    "k_high_m_s": "log_k_high",
+    "k_default_m_s": "log_k_default",
+}
+
+
+def _findings(described: Described) -> list[pl.DataFrame]:
+    states = described.soil.select("specimen_id", "sample_id", "state_void_ratio", "specific_gravity")
+    # An impossible density is reported on the line that gave it, once.
+    lines = described.inputs.filter(pl.col("input") == "state", pl.col("rank") <= 1)
+    states = states.join(lines.rename({"from_sample": "sample"}), on="specimen_id", maintain_order="left")
+    return [
+        breaches(described.curves, CURVE_RULES, _TRACE),
+        breaches(described.soil, [UNUSUAL_K], _TRACE),
+        breaches(states, [IMPOSSIBLE_STATE], _TRACE).unique(maintain_order=True),
+    ]
+
+
+def _results(described: Described, soil: pl.DataFrame, strata: pl.DataFrame) -> Frames:
+    soil = soil.with_columns(exp10(pl.col(log)).alias(name) for name, log in _IN_M_S.items())
+    predictions = long_form(soil, MODELS, "k_", "model", "k_m_s")
+    estimates = soil.rename({"k_estimate_m_s": "k_m_s"})
+    sums = score_sums(comparisons(soil, predictions, TABLES["estimates"].conform(estimates), pl.col("k_measured_m_s")))
+    found_layers = layers(soil, strata)
+    return {
+        "samples": described.samples,
+        "gradations": described.curves,
+        "corrected_points": described.tails,
+        "specimens": soil,
+        "specimen_inputs": described.inputs,
+        "specific_surfaces": long_form(soil, SURFACES, "s_", "method", "surface_m2_kg"),
+        "predictions": predictions,
+        "estimates": estimates,
+        "permeability": soil.with_columns(k_kozeny_carman_m_s="k_chapuis_aubertin", outside_interval=OUTSIDE),
+        "suspect_tests": suspect_tests(soil),
+        "void_ratio_fits": void_ratio_fits(soil),
+        "anisotropy": anisotropy(soil),
+        "layers": found_layers,
+        "location_permeability": location_permeability(found_layers),
+        "score_sums": sums,
+    }
+
+
+def derive(
+    reported: Frames, sources: pl.DataFrame, settings: Settings, calibration: Calibration | None = None
+) -> Frames:
+    """`reported` holds the staged tables, earlier deliveries included; `sources` says which are in use.
+
+    `row_counts` and `score_sums` are terms that `project_totals` must add up.
+    """
+    current, changes = resolve(reported, sources, settings)
+    described = describe(current, settings, PROFILE_MM if calibration else ())
+    soil = with_default_estimate(described.soil)
+    if calibration:
+        soil = with_calibration(soil, calibration, settings)
+    later = (found.with_columns(stage=pl.lit("derive")) for found in (*changes, *_findings(described)))
+    findings = FINDINGS.stack([reported["findings"], *later])
+    tables = current | _results(described, soil, current["strata"])
+    tables["findings"] = findings.sort("project", "source_file", "source_sheet", "source_line", "rule", "message")
+    tables["quarantine"] = reported["quarantine"]
+    tables["row_counts"] = count_rows(reported["row_counts"], tables)
+    return {name: TABLES[name].conform(frame) for name, frame in tables.items()}
+
+
+def project_totals(counts: pl.DataFrame, sums: pl.DataFrame) -> Frames:
+    """The tables that span a whole project, from the terms that `derive` gave for each of its chunks."""
+    counts = counts.group_by(*ROW_COUNTS.key, "source_file").sum().sort(ROW_COUNTS.key)
+    return {
+        # An earlier version of a file has rows in history only, and no account.
+        "row_counts": ROW_COUNTS.conform(counts.filter(pl.col("rows_read") > 0)),
+        "score_sums": sums,
+        "model_scores": model_scores(sums, ["project"]),
+    }

@@ -1,0 +1,42 @@
+"""From what was reported to the soil frame: a row a specimen, with every input, surface and model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from ..schemas.settings import Settings
+from ..schemas.tables import Frames
+from .curves import describe_curves
+from .identity import runs
+from .models import with_models
+from .specimens import current_samples, link_specimens, suffusion_risk
+
+
+@dataclass(frozen=True)
+class Described:
+    samples: pl.DataFrame
+    curves: pl.DataFrame
+    tails: pl.DataFrame
+    inputs: pl.DataFrame
+    soil: pl.DataFrame
+
+
+def _curves(points: pl.DataFrame, profile_mm: Sequence[float]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    curves, tails = describe_curves(points, profile_mm)
+    heads = points.filter(runs(points.select("curve_id", "part_id"))[0])
+    parts = heads.group_by("curve_id").agg(pl.col("delivery").max(), parts=pl.col("part_id").n_unique())
+    return curves.join(parts, on="curve_id", maintain_order="left"), tails
+
+
+def describe(current: Frames, settings: Settings, profile_mm: Sequence[float] = ()) -> Described:
+    """`current` holds the observed tables as `supersede.resolve` leaves them."""
+    samples = current_samples(current)
+    curves, tails = _curves(current["gradation_points"], profile_mm)
+    soil, inputs = link_specimens(samples, current, curves, settings)
+    # A curve is judged with the plasticity that its own sample's specimens take.
+    plasticity = soil.group_by("sample_id").agg(pl.col("plasticity_index_pct").max())
+    curves = curves.join(plasticity, on="sample_id", how="left", maintain_order="left").with_columns(
+        suffusion_risk=suffusion_risk(), curves_on_sample=pl.len().over("sample_id")
+    )
+    return Described(samples, curves, tails, inputs, with_models(soil, settings))
