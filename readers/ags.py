@@ -10,18 +10,17 @@ from ..schemas.errors import RejectedFileError
 from ..schemas.inputs import INPUTS
 from .ags_headings import GROUPS, Heading
 from .ags_syntax import Group, read_groups, version
-from .delivery import Block, Delivery, Notice, Request
+from .delivery import Block, Delivery, Notation, Notice, Request
 from .numbers import read_cell
 from .text import decode
 from .units import scale
 
 _HEAD_BYTES = 4096
+_NOTATION = Notation(".", certain=True)
 _DATE_FORMATS = ("%Y-%m-%d", "%d/%m/%Y", "%d-%m-%Y", "%d/%m/%y")
 
 
-def is_ags(data: bytes) -> bool:
-    # Dropping NULs and high bytes leaves the ASCII of any encoding, without its byte-order mark.
-    head = data[:_HEAD_BYTES].replace(b"\0", b"").decode("ascii", errors="ignore").replace("\r", "\n")
+def is_ags(head: str) -> bool:
     return (
         version(head) is not None
         and re.search(r'HEADING"?\s*,|\*\??[A-Z]{4}_|"GROUP"|"\*\*', head) is not None
@@ -98,7 +97,7 @@ def _add_group(delivery: Delivery, group: Group) -> None:
         columns[heading.column] = cells
     if group.name == "CONS":
         _blank_unloading(columns)
-    delivery.blocks.append(Block(kind, group.lines, columns, scales, group=group.name))
+    delivery.blocks.append(Block(kind, group.lines, columns, scales, group=group.name, notation=_NOTATION))
     delivery.explanation.append(
         f"{group.name}, line {group.line}: {len(group.rows)} rows; {', '.join(columns)}"
     )
@@ -116,10 +115,10 @@ def _first_given(first: Sequence[str], second: Sequence[str], factor: float) -> 
     """Fill the gaps of `first` from `second`, converted to the unit of `first`."""
 
     def converted(cell: str) -> str:
-        value = read_cell(cell).value
+        value = read_cell(cell, *_NOTATION).value
         return cell if value is None else repr(value * factor)
 
-    return [a if any(read_cell(a)) else converted(b) for a, b in zip(first, second, strict=True)]
+    return [a if any(read_cell(a, *_NOTATION)) else converted(b) for a, b in zip(first, second, strict=True)]
 
 
 def _blank_unloading(columns: dict[str, Sequence[str]]) -> None:
@@ -137,10 +136,10 @@ def _blank_unloading(columns: dict[str, Sequence[str]]) -> None:
     )
     cv = list(columns["cv_m2_yr"])
     keys = [tuple(columns[name][row] for name in key_names if name in columns) for row in range(len(cv))]
-    steps = [read_cell(cell).value or 0 for cell in columns["test"]]
+    steps = [read_cell(cell, *_NOTATION).value or 0 for cell in columns["test"]]
     before: dict[tuple[str, ...], float] = {}
     for row in sorted(range(len(cv)), key=steps.__getitem__):
-        stress = read_cell(columns["vertical_stress_kpa"][row]).value
+        stress = read_cell(columns["vertical_stress_kpa"][row], *_NOTATION).value
         if stress is not None:
             if stress < before.get(keys[row], 0):
                 cv[row] = ""

@@ -25,13 +25,17 @@ _FLAGS = {
 UNREADABLE = {"row": pl.UInt32, "column": pl.String, "text": pl.String, "why": pl.String, "bound": pl.Boolean}
 
 
+def _quantity(name: str) -> str | None:
+    return INPUTS[name].quantity if name in INPUTS else None
+
+
 def _joined(parts: Sequence[Cells | Sequence[int]], dtype: type[pl.DataType]) -> pl.Series:
     if all(isinstance(part, pl.Series) for part in parts):
         return pl.concat([part for part in parts if isinstance(part, pl.Series)], rechunk=True)
     return pl.Series(list(chain.from_iterable(parts)), dtype=dtype)
 
 
-def _tidy_text(cells: pl.Series) -> pl.Series:
+def tidy_text(cells: pl.Series) -> pl.Series:
     """Trim, and compose accents, so that one name saved on two systems is one name."""
     runs = cells.cast(pl.String).rle().struct.unnest()
     text = runs["value"].str.strip_chars().replace("", None)
@@ -57,12 +61,13 @@ def _typed_frame(
     unreadable = []
     for name in model.columns:
         cells = _joined([block.columns[name] for *_, block in alike], pl.String)
-        if INPUTS[name].quantity is None:
-            columns[name] = _tidy_text(cells)
+        if _quantity(name) is None:
+            columns[name] = tidy_text(cells)
             continue
-        value = cells
-        if cells.dtype == pl.String:
-            value, mark = read_numbers(cells, model.decimal).get_columns()
+        value, factor = cells, model.scales.get(name, 1.0)
+        if cells.dtype != pl.Float64:
+            cells = cells.cast(pl.String)
+            value, mark = read_numbers(cells, model.notation, _quantity(name), factor).get_columns()
             if mark.count():
                 flag, meaningful = _FLAGS.get(name, (None, []))
                 bad = mark.is_not_null() & ~mark.is_in(meaningful).fill_null(False)
@@ -70,7 +75,6 @@ def _typed_frame(
                 value, mark = value.set(bad, None), mark.set(bad, None)
                 if flag:
                     columns[flag] = mark.fill_null(columns[flag]) if flag in columns else mark
-        factor = model.scales.get(name, 1.0)
         # Rounding keeps 63 um and 0.063 mm the same number.
         columns[name] = value.cast(pl.Float64) if factor == 1 else (value * factor).round_sig_figs(12)
     projects = pl.Series([project for _, project, _ in alike], dtype=pl.String).gather(owner)
@@ -92,7 +96,7 @@ def _unreadable(name: str, rows: pl.Series, cells: pl.Series, mark: pl.Series) -
 def _empty(kind: str) -> pl.DataFrame:
     schema: dict[str, type[pl.DataType]] = {"row": pl.UInt32, "file": pl.UInt32, "source_line": pl.Int64}
     schema |= dict.fromkeys(("source_sheet", "group"), pl.String)
-    schema |= {name: pl.Float64 if INPUTS[name].quantity else pl.String for name in RAW_COLUMNS[kind]}
+    schema |= {name: pl.Float64 if _quantity(name) else pl.String for name in RAW_COLUMNS[kind]}
     if kind == "results":
         schema |= {flag: pl.String for flag, _ in _FLAGS.values()}
     return pl.DataFrame(schema=schema)
@@ -110,7 +114,7 @@ def assemble(deliveries: Iterable[Delivery]) -> dict[str, pl.DataFrame]:
                 shape = frozenset(
                     (name, str(getattr(cells, "dtype", ""))) for name, cells in block.columns.items()
                 )
-                key = (block.kind, block.group, block.decimal, shape, frozenset(block.scales.items()))
+                key = (block.kind, block.group, block.notation, shape, frozenset(block.scales.items()))
                 alike[key].append((file, delivery.project, block))
     frames = {kind: [_empty(kind)] for kind in RAW_COLUMNS} | {
         "unreadable": [pl.DataFrame(schema=UNREADABLE)]

@@ -3,15 +3,24 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import polars as pl
 
 from ..schemas.settings import Settings
 
 Kind = Literal["points", "hydrometer", "results", "locations", "strata"]
-# Text as typed, or a Float64 series that the reader had to compute (percent passing from masses).
+# Text as typed, in a list or a series; or a Float64 series of what the reader has read or computed.
 Cells = Sequence[str | None] | pl.Series
+Severity = Literal["error", "warning", "note"]
+
+
+class Notation(NamedTuple):
+    """How a file writes its numbers."""
+
+    decimal: str = "."
+    # The decimal mark is known for certain, so `3,200` is thousands and not a doubt.
+    certain: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,7 +48,7 @@ class Block:
     sheet: str | None = None
     # The AGS group. Such rows have no `sample`: location, depth, reference, type and id identify it.
     group: str | None = None
-    decimal: Literal[".", ","] = "."
+    notation: Notation = field(default_factory=Notation)
 
 
 @dataclass(frozen=True)
@@ -47,7 +56,7 @@ class Notice:
     """A finding made while reading."""
 
     rule: str
-    severity: Literal["error", "warning", "note"]
+    severity: Severity
     message: str
     line: int | None = None
     sheet: str | None = None

@@ -1,20 +1,60 @@
 """Tell a file's format from its content, and hand it to that format's reader."""
 
+import re
+
+import polars as pl
+
 from ..schemas.errors import RejectedFileError
 from .ags import is_ags, read_ags
 from .delivery import Delivery, Request
-from .tables.tidy import read_tidy
+from .limits import refuse_beyond
 
 # What is picked up from a folder. A file named on the command line is tried whatever its ending.
 SUFFIXES = frozenset(
     (".ags", ".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".xml")
 )
+_FOREIGN = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "an image",
+    b"\xff\xd8\xff": "an image",
+    b"\x1f\x8b": "compressed",
+}
+_HEAD_BYTES = 4096
+
+
+def _read(request: Request) -> Delivery:
+    data = request.data
+    refuse_beyond(request.settings, "max_file_mb", len(data) / 1e6)
+    if not data or data.isspace():
+        raise RejectedFileError("is empty")
+    for mark, kind in _FOREIGN.items():
+        if data.startswith(mark):
+            raise RejectedFileError(f"is {kind}, not a laboratory file in a known format")
+    # Dropping NULs and high bytes leaves the ASCII of any encoding, without its byte-order mark.
+    head = data[:_HEAD_BYTES].replace(b"\0", b"").decode("ascii", errors="ignore").replace("\r", "\n")
+    if re.match(r"\s*<(!doctype html|html|table)", head, re.IGNORECASE):
+        raise RejectedFileError("is a web page; open it in a spreadsheet program and save it as xlsx or CSV")
+    # Each reader is imported only for a file that needs it.
+    if re.match(r"\s*<[?!a-zA-Z]", head):
+        from .bro import read_bro
+
+        return read_bro(request)
+    if not data.startswith((b"PK\x03\x04", b"\xd0\xcf")) and is_ags(head):
+        return read_ags(request)
+    from .tables.read import read_tables
+
+    return read_tables(request)
 
 
 def read(request: Request) -> Delivery:
     """Read one file, or raise `RejectedFileError` with the cause."""
-    if not request.data or request.data.isspace():
-        raise RejectedFileError("is empty")
-    if is_ags(request.data):
-        return read_ags(request)
-    return read_tidy(request)
+    try:
+        return _read(request)
+    except RejectedFileError:
+        raise
+    # One file that trips a reader must not cost the others of its load.
+    except (Exception, pl.exceptions.PanicException) as error:
+        cause = f"{type(error).__name__}: {' '.join(str(error).split())[:120]}"
+        raise RejectedFileError(
+            f"could not be read ({cause}). This is a fault in kozeny; please report it"
+        ) from error

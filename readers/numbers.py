@@ -3,14 +3,19 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 import polars as pl
 
+from .delivery import Notation
+from .units import scale
+
 _BLANKS = frozenset(
-    ("", "-", "--", "---", "/", "n/a", "na", "n.a.", "nan", "null", "none", "nd", "n.d.", "nt")
-)
-_NON_PLASTIC = re.compile(r"n[./ ]?p\.?|non[- ]?plastic")
+    ("", "-", "--", "---", "/", ".", "n/a", "#n/a", "na", "n.a.", "nan", "null", "none", "nd", "n.d.", "nt")
+) | {"not tested", "n.b.", "n.v.t.", "nvt", "k.a.", "n.c.", "s/d", "n/d"}
+_NON_PLASTIC = re.compile(r"n[./ ]?p\.?|non?[- ]?pl[aá]sti(c|co|que)|nicht plastisch|niet plastisch")
+_DEPTHS = re.compile(r"([\d.,]+) ?[a-z]{0,2} ?(?:[-–/]|to|bis|à|a|tot) ?([\d.,]+)(.*)")
 _POWER_OF_TEN = re.compile(r"\s*[x×*·]\s*10\s*(?:\^|\*\*|(?=[-+]))\s*\(?([-+]?\d+)\)?$")
 _SUPERSCRIPT_POWER = re.compile(r"10([⁻⁺]?[⁰¹²³⁴-⁹]+)")
 _NUMBER = re.compile(r"([-+]?)([\d.,' ]*\d[.,]?)\s?(e[-+]?\d+)?", re.ASCII)
@@ -22,11 +27,11 @@ class Cell(NamedTuple):
     mark: str | None = None
 
 
-def _digits(body: str, decimal: str) -> Cell:
+def _digits(body: str, decimal: str, certain: bool) -> Cell:
     """Settle which separator is the decimal one. `decimal` is what the rest of the file uses."""
     other = "," if decimal == "." else "."
     if re.fullmatch(rf"[1-9]\d{{0,2}}\{other}\d{{3}}", body):
-        return Cell(mark="~")
+        return Cell(float(body.replace(other, ""))) if certain else Cell(mark="~")
     if re.fullmatch(r"\d*[.,]?\d*", body):
         return Cell(float(body.replace(",", ".")))
     grouped = re.fullmatch(r"([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", body)
@@ -35,10 +40,11 @@ def _digits(body: str, decimal: str) -> Cell:
     return Cell(mark="?")
 
 
-def read_cell(text: str, decimal: str = ".") -> Cell:
+@lru_cache(maxsize=16384)
+def read_cell(text: str, decimal: str = ".", certain: bool = False) -> Cell:
     """Read one cell: `12,5`, `1.2 x 10^-7`, `#2.65`, `<1e-11`, `NP`, `n/a`."""
     plain = unicodedata.normalize("NFKC", _SUPERSCRIPT_POWER.sub(r"10^\1", text))
-    plain = re.sub("[−–—]", "-", plain).strip().lower()
+    plain = re.sub("[−–—]", "-", plain).replace("’", "'").strip().lstrip("'").lower()
     if plain in _BLANKS:
         return Cell()
     if _NON_PLASTIC.fullmatch(plain):
@@ -51,28 +57,48 @@ def read_cell(text: str, decimal: str = ".") -> Cell:
     match = _NUMBER.fullmatch(_POWER_OF_TEN.sub(r"e\1", plain))
     if not match:
         return Cell(mark="?")
-    digits = _digits(match[2], decimal)
+    # Nobody groups the thousands of a number that has an exponent.
+    digits = _digits(match[2], "," if match[3] and "," in match[2] else "." if match[3] else decimal, certain)
     if digits.value is None or not math.isfinite(digits.value):
         return Cell(mark=digits.mark or "?")
     value = float(f"{match[1]}{digits.value:.20f}{match[3] or ''}")
     return Cell(value, mark) if math.isfinite(value) else Cell(mark="?")
 
 
-def read_numbers(cells: pl.Series, decimal: str = ".") -> pl.DataFrame:
-    """Read a column of text into `value` and `mark` (see `Cell`).
+def _read_measure(text: str, notation: Notation, quantity: str | None, factor: float) -> Cell:
+    """Also read a number that carries its unit (`35 %`, `2e-5 cm/s`), and the top of a depth range."""
+    cell = read_cell(text, *notation)
+    if cell.mark != "?" or quantity is None or len(text) > 60:
+        return cell
+    if quantity == "length_m" and (depths := _DEPTHS.fullmatch(text.strip())):
+        top, base = (read_cell(depth, *notation).value for depth in depths.groups()[:2])
+        if top is not None and base is not None and top <= base:
+            return _read_measure(depths[1] + depths[3], notation, quantity, factor)
+    for digit in re.finditer(r"[\d⁰¹²³⁴-⁹](?=\D)", text):
+        number, own = read_cell(text[: digit.end()], *notation), scale(quantity, text[digit.end() :])
+        if own and number.value is not None:
+            return Cell(float(f"{number.value * own / factor:.12g}"), number.mark)
+    return cell
 
-    Polars casts the plain numbers; only the distinct cells left over go through `read_cell`.
+
+def read_numbers(
+    cells: pl.Series, notation: Notation, quantity: str | None = None, factor: float = 1.0
+) -> pl.DataFrame:
+    """Read a column of text into `value` and `mark` (see `Cell`), in the unit that `factor` converts from.
+
+    Polars casts the plain numbers; only the distinct cells left over are read one by one.
     """
-    value = cells.cast(pl.Float64, strict=False)
-    odd = ~value.is_finite().fill_null(False) & cells.is_not_null()
-    if decimal == ",":
-        odd |= cells.str.contains(".", literal=True).fill_null(False)
-    mark = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
-    if odd.any():
-        texts = cells.filter(odd)
+    plain = cells
+    if notation.decimal == ",":
+        plain = cells.str.replace_many([",", "."], [".", "?"])
+    value = plain.cast(pl.Float64, strict=False)
+    mark = pl.Series("mark", dtype=pl.String).extend_constant(None, len(cells))
+    if value.null_count() > cells.null_count() or not math.isfinite(value.sum()):
+        odd = (~value.is_finite().fill_null(False) & cells.is_not_null()).arg_true()
+        texts = cells.gather(odd)
         distinct = texts.unique()
-        values, marks = zip(*(read_cell(text, decimal) for text in distinct), strict=True)
+        read = [_read_measure(text, notation, quantity, factor) for text in distinct]
         slot = texts.replace_strict(distinct, range(len(distinct)), return_dtype=pl.UInt32)
-        value = value.clone().scatter(odd.arg_true(), pl.Series(values, dtype=pl.Float64).gather(slot))
-        mark = mark.scatter(odd.arg_true(), pl.Series(marks, dtype=pl.String).gather(slot))
-    return pl.DataFrame({"value": value, "mark": mark})
+        value = value.clone().scatter(odd, pl.Series([c.value for c in read], dtype=pl.Float64).gather(slot))
+        mark = mark.scatter(odd, pl.Series([c.mark for c in read], dtype=pl.String).gather(slot))
+    return pl.DataFrame([value.alias("value"), mark])

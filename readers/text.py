@@ -1,6 +1,7 @@
 """Bytes become text with `\\n` line ends: the one place that decodes."""
 
 import codecs
+import re
 
 from ..schemas.errors import RejectedFileError
 from .delivery import Notice
@@ -11,20 +12,72 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ASCII = bytes(range(128))
+# Windows, DOS and Macintosh. A few accents are too little for a detector, but only one page makes them usual.
+_WESTERN = ("cp1252", "cp850", "mac_roman")
+_USUAL = frozenset("àáâäçèéêëìíîïñòóôöùúûüßøåÀÁÄÉÍÑÓÖÜØÅµ°º²³±×·½¼¾£€–—‘’“”•\xa0")
+_STEP_BYTES = 2**24
 
 
-def decode(data: bytes) -> tuple[str, list[Notice]]:
+def _marked(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, by its byte-order mark or by the NUL beside each Latin letter."""
+    if encoding := next((name for mark, name in _MARKS if data.startswith(mark)), None):
+        return encoding
+    even, odd = data[0:200:2], data[1:200:2]
+    if odd.count(0) > 0.8 * len(odd) and not even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > 0.8 * len(even) and not odd.count(0) else None
+
+
+def _code_page(data: bytes) -> str:
+    high = data[:_STEP_BYTES].translate(None, _ASCII)[:4096]
+    unusual = {page: sum(c not in _USUAL for c in high.decode(page, "replace")) for page in _WESTERN}
+    mostly_utf8 = data[:_STEP_BYTES].decode(errors="replace")
+    if len(mostly_utf8.encode("ascii", "ignore")) + 4 * mostly_utf8.count("\ufffd") < len(mostly_utf8):
+        return "utf-8"
+    # Whole words without a Latin letter are another script.
+    if len(foreign := re.findall(rb"[\xa1-\xff]{4,}", data[:65536])) > 1:
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(b" ".join(foreign)).best():
+            return best.encoding
+    best_page = min(_WESTERN, key=unusual.__getitem__)
+    return best_page if 2 * unusual[best_page] < unusual["cp1252"] else "cp1252"
+
+
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[Notice]]:
     """The text of a file, and a note if its encoding had to be assumed."""
     notices = []
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    encoding = _marked(data) or encoding
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding != "utf-8-sig":
+        text = data.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        if encoding:
             raise RejectedFileError(f"is not whole {encoding.upper()} text; it may be cut short") from error
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-        line = data.count(b"\n", 0, error.start) + 1
-        notices.append(Notice("encoding", "note", "not UTF-8; read as Windows-1252", line))
+        page = _code_page(data)
+        text = data.removeprefix(codecs.BOM_UTF8).decode(page, errors="replace")
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        message = f"not valid UTF-8; read as {page}. If names look wrong, save the file as UTF-8"
+        notices.append(Notice("encoding", "note", message, line))
     if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text, notices
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff"), notices
+
+
+def _is_utf8(data: bytes) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for start in range(0, len(data), _STEP_BYTES):
+            decoder.decode(data[start : start + _STEP_BYTES], final=start + _STEP_BYTES >= len(data))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def as_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, list[Notice]]:
+    """UTF-8 with `\\n` or `\\r\\n` line ends. A file that is so already, however large, is not copied."""
+    whole_ends = b"\r" not in data or data.count(b"\r") == data.count(b"\r\n")
+    if not (encoding or _marked(data)) and whole_ends and (data.isascii() or _is_utf8(data)):
+        return data, []
+    text, notices = decode(data, encoding)
+    return text.encode(errors="replace"), notices

@@ -130,7 +130,8 @@ def names(*groups: tuple[Input, ...]) -> list[str]:
 
 # What each kind of raw row may hold.
 RAW_COLUMNS = {
-    "points": names(IDENTITY, CURVE),
+    # `fault` is a reader's word on why the curve cannot be made into percent passing.
+    "points": [*names(IDENTITY, CURVE), "fault"],
     "hydrometer": [*names(IDENTITY, HYDROMETER), "time_s", "temperature_c", "specific_gravity"],
     "results": names(IDENTITY, LIMITS, PROPERTIES, MEASURED_K, READINGS, OEDOMETER),
     "locations": ["project", "location", *names(PLACE)],

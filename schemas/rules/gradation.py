@@ -8,22 +8,32 @@ from .rule import UNREADABLE, Rule, say
 _SIZE, _PASSING = pl.col("size_mm"), pl.col("passing_pct")
 # Keeps a rise of exactly the tolerance, such as 32.1 to 34.1, on the right side of it.
 _ROUNDING = 1e-9
+# A curve with no size above this is a sedimentation test.
+SEDIMENTATION_MM = 0.075
 
 UNUSABLE_POINT = Rule(
     "point_unusable",
     "warning",
     "A point has no size, is the pan (0 % at size 0), or is only a bound. It alone is quarantined",
-    pl.col("bound") | (pl.col("unreadable").is_null() & (_SIZE.is_null() | ((_SIZE == 0) & (_PASSING == 0)))),
+    pl.col("bound")
+    | (pl.coalesce("unreadable", "fault").is_null() & (_SIZE.is_null() | ((_SIZE == 0) & (_PASSING == 0)))),
     pl.coalesce("unreadable", say("{} % passing has no size", _PASSING))
     + "; the point is left out of its curve",
 )
 POINT_RULES = (
     UNREADABLE,
     Rule(
+        "gradation_unreduced",
+        "error",
+        "Classes or masses cannot be made into percent passing: they do not add up, or one is unreadable",
+        pl.col("fault").is_not_null(),
+        pl.col("fault"),
+    ),
+    Rule(
         "size_not_positive",
         "error",
         "A size is not positive, or is outside 1e-6 to 10,000 mm",
-        ~_SIZE.is_between(1e-6, 1e4),
+        ~_SIZE.is_between(1e-6, 1e4) & pl.col("fault").is_null(),
         say("size is {} mm; expected a positive size, from 1e-6 to 10000 mm", _SIZE),
     ),
     Rule(
@@ -41,6 +51,8 @@ def shape_rules(settings: Settings) -> tuple[Rule, ...]:
     rise = _PASSING - pl.col("lowest_pct")
     tolerance = settings.curve_rise_tolerance_pct
     repeated = (_SIZE == pl.col("coarser_mm")) & (pl.col("coarser_pct") != _PASSING)
+    # One wrong point makes every finer one rise; only the first is named.
+    steep = (rise > tolerance + _ROUNDING) & ~repeated.fill_null(False)
     rises = say("{} % passes {} mm, but only {} % passes a coarser size", _PASSING, _SIZE, "lowest_pct")
     return (
         Rule(
@@ -55,17 +67,20 @@ def shape_rules(settings: Settings) -> tuple[Rule, ...]:
             "gradation_not_monotone",
             "error",
             f"Passing rises by more than {tolerance:g} points towards the fine end",
-            (rise > tolerance + _ROUNDING) & ~repeated.fill_null(False),
-            rises
-            + say(
-                " ({} % at {} mm is the next point); passing must fall with size", "coarser_pct", "coarser_mm"
-            ),
+            steep & (pl.when(steep).then(_SIZE).max().over("curve") == _SIZE),
+            pl.when(pl.col("before_pct") + tolerance >= _PASSING)
+            .then(
+                say("{} % passes {} mm, between {} % above", "coarser_pct", "coarser_mm", "before_pct")
+                + say(" and {} % at {} mm", _PASSING, _SIZE)
+            )
+            .otherwise(rises)
+            + "; passing must fall with size",
         ),
         Rule(
             "gradation_fractions",
             "error",
-            "A curve of three or more points never passes more than 1 %: probably fractions",
-            (_PASSING <= 1)
+            "A sieving of three or more points never passes more than 1 %: probably fractions",
+            (_SIZE > SEDIMENTATION_MM)
             & pl.col("coarser_mm").is_null()
             & (pl.col("points") >= 3)
             & (pl.col("highest_pct") <= 1),

@@ -26,7 +26,7 @@ def limit_rules(settings: Settings) -> tuple[Rule, ...]:
             "plastic_limit_above_liquid_limit",
             "error",
             "PL, or PI where PL is missing, is above LL",
-            _PL.fill_null(_PI) > _LL,
+            (_PL.fill_null(_PI) > _LL) & ~outside("liquid_limit_pct"),
             pl.when(_PL.is_null()).then(pl.lit("PI")).otherwise(pl.lit("PL"))
             + say(" {} is above LL {}; expected it below", _PL.fill_null(_PI), _LL),
         ),

@@ -3,7 +3,7 @@
 import polars as pl
 
 from ...schemas.inputs import CURVE, names
-from ...schemas.rules.gradation import POINT_RULES, UNUSABLE_POINT, shape_rules
+from ...schemas.rules.gradation import POINT_RULES, SEDIMENTATION_MM, UNUSABLE_POINT, shape_rules
 from ...schemas.settings import Settings
 from ...schemas.tables import Frames
 from ..identity import runs, stable_ids
@@ -13,7 +13,6 @@ from .hydrometer import hydrometer_points
 from .samples import with_sample
 
 _TABLE = "gradation_points"
-_SEDIMENTATION_MM = 0.075
 
 
 def _with_neighbours(points: pl.DataFrame) -> pl.DataFrame:
@@ -23,6 +22,7 @@ def _with_neighbours(points: pl.DataFrame) -> pl.DataFrame:
     return points.with_columns(
         coarser_mm=pl.when(same_curve).then(pl.col("size_mm").shift()),
         coarser_pct=pl.when(same_curve).then(pl.col("passing_pct").shift()),
+        before_pct=pl.when(pl.col("curve") == pl.col("curve").shift(2)).then(pl.col("passing_pct").shift(2)),
         lowest_pct=running_minimum(pl.col("passing_pct"), pl.col("curve")),
         highest_pct=pl.col("passing_pct").max().over("curve"),
         coarsest_mm=pl.col("size_mm").max().over("curve"),
@@ -35,8 +35,11 @@ def validate_curves(rows: Frames, audit: Audit, settings: Settings) -> pl.DataFr
     if rows["hydrometer"].height:
         settled = hydrometer_points(rows["hydrometer"], points, rows["results"], audit, settings)
         # Sieving and sedimentation overlap near 0.07 mm and are judged as one curve.
-        points = pl.concat([points, settled.select(points.columns)])
+        points = pl.concat(
+            [points, settled.with_columns(fault=pl.lit(None, pl.String)).select(points.columns)]
+        )
     has_result = pl.col("passing_pct").is_not_null() | audit.unreadable_in(["passing_pct"])
+    has_result |= pl.col("fault").is_not_null()
     has_result |= pl.col("row").is_in(rows["hydrometer"]["row"].implode())
     points = with_sample(_TABLE, audit.count(_TABLE, points, has_result), audit)
     points = audit.judge(_TABLE, points, [UNUSABLE_POINT], costs="warning")
@@ -48,6 +51,12 @@ def validate_curves(rows: Frames, audit: Audit, settings: Settings) -> pl.DataFr
     points = audit.judge(_TABLE, points.hstack(heads[run]), POINT_RULES, "curve")
     points = audit.judge(_TABLE, _with_neighbours(points), shape_rules(settings), "curve")
     # A sedimentation test that arrives alone adds to its sample's sieving; it does not replace it.
-    fine_part = (pl.col("coarsest_mm") <= _SEDIMENTATION_MM) & (pl.col("highest_pct") < 99.5)
-    test_key = pl.when(fine_part).then(pl.col("specimen_key") + "|sedimentation").otherwise("specimen_key")
-    return points.with_columns(curve_id="part_id", test_key=test_key)
+    fine_part = (pl.col("coarsest_mm") <= SEDIMENTATION_MM) & (pl.col("highest_pct") < 99.5)
+    points = points.with_columns(test_key="specimen_key")
+    if (fine := points.select(fine_part).to_series()).any():
+        ids = stable_ids(points.filter(fine), pl.col("part_id") + "|sedimentation")
+        points = points.with_columns(
+            part_id=points["part_id"].scatter(fine.arg_true(), ids),
+            test_key=pl.when(fine).then(pl.col("test_key") + "|sedimentation").otherwise("test_key"),
+        )
+    return points.with_columns(curve_id="part_id")

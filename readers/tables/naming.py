@@ -1,0 +1,105 @@
+"""Give each row of a table its sample."""
+
+import polars as pl
+
+from ..numbers import read_numbers
+from .columns import HEADS, Plan
+from .headings import AMOUNT, Meaning
+from .table import SIZES, Column, Sheet, Table, UnsettledError
+
+# These hold for a sample's later rows when only its first row gives them.
+_CARRIED = ("project", "location", "depth_m", "specimen", "specimen_depth_m", "test")
+_SAMPLE = pl.col("sample")
+
+
+def in_series(plan: Plan) -> bool:
+    """Several rows make up one result."""
+    return bool(plan.single.keys() & {AMOUNT, "hydrometer_reading", *HEADS})
+
+
+def find_names(sheet: Sheet, table: Table, plan: Plan, default: str) -> str:
+    """Put the source of the names in the plan, unless they are made of other cells; say what it is."""
+    single = plan.single
+    if sheet.layout.sample:
+        single.pop("sample", None)
+    if "sample" in single:
+        return f"'{single['sample'].heading}'"
+    if sheet.layout.sample == "row":
+        return "their row numbers"
+    column = None
+    placed = [single[name] for name in ("location", "depth_m") if name in single]
+    if sheet.layout.sample:
+        pass
+    elif "location" in single and (len(placed) == 2 or placed[0].position >= 0):
+        return "location and depth"
+    elif column := next(
+        (single[n] for n in ("specimen", "test") if n in single and not in_series(plan)), None
+    ):
+        del single[column.name]
+    elif len(table.rows) > 1 and not in_series(plan):
+        column = _unheaded_names(table, plan)
+    named = Column("the file or sheet", Meaning("sample"), table.line, value=default)
+    single["sample"] = (
+        Column(column.heading, named.meaning, column.line, column.position, column.value) if column else named
+    )
+    return f"'{column.heading}'" if column else f"the file or sheet: '{default}'"
+
+
+def _unheaded_names(table: Table, plan: Plan) -> Column:
+    """The first column, if it means nothing else and no name in it repeats."""
+    first = next((column for column in table.columns if table.cells(column)), table.columns[0])
+    cells = table.cells(first)
+    free = first.name in ("", "material", "description") or (
+        plan.sized and first.name in (AMOUNT, *SIZES) and first not in plan.sized
+    )
+    worded = not first.heading or bool(plan.sized) or any(cell[0].isalpha() for cell in cells)
+    if free and worded and len(set(cells)) == len(cells) == len(table.rows):
+        return first
+    raise UnsettledError(
+        'no column names the samples; head one "sample", or add to a layout file sample = "row" or, under '
+        f'[columns], "{first.heading}" = "sample"',
+        table.line,
+    )
+
+
+def name_by_place(rows: pl.DataFrame, sheet: Sheet, plan: Plan) -> pl.DataFrame:
+    """Such as BH1/1.50. A borehole is often written on its first row only."""
+    rows = rows.with_columns(pl.col("location").forward_fill())
+    if "depth_m" not in rows.columns:
+        return rows.with_columns(sample="location")
+    typed = rows["depth_m"]
+    top = read_numbers(typed, sheet.notation, "length_m")["value"].cast(pl.Decimal(18, 2), strict=False)
+    depth = pl.lit(top.cast(pl.String).fill_null(typed))
+    if in_series(plan):
+        depth = depth.forward_fill().over("location")
+    return rows.with_columns(sample=pl.col("location") + "/" + depth)
+
+
+def fill_names(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame:
+    """A name given once holds for the rows below it. Among rows that all give theirs, a gap is a mistake."""
+    series = in_series(plan)
+    if unnamed := rows["sample"].null_count():
+        above = _SAMPLE.forward_fill()
+        once = pl.when(_SAMPLE.is_not_null()).then(_SAMPLE.ne_missing(_SAMPLE.shift())).forward_fill()
+        own = [
+            c
+            for c in rows.columns
+            if c in ("location", "depth_m", "liquid_limit_pct") or c.startswith("size ")
+        ]
+        if series:
+            rows = rows.with_columns(
+                pl.when(once | (above == _SAMPLE.backward_fill())).then(above).otherwise(_SAMPLE)
+            )
+        elif unnamed >= max(2, rows.height / 3):
+            # Further tests of the sample above, unless the row is plainly another sample.
+            constant = {name for name, column in plan.single.items() if column.position < 0}
+            further = pl.all_horizontal(once, *(pl.col(c).is_null() for c in own if c not in constant))
+            rows = rows.with_columns(pl.when(further).then(above).otherwise(_SAMPLE))
+    carried = [c for c in (_CARRIED if series else _CARRIED[:1]) if c in rows.columns and rows[c].has_nulls()]
+    if not carried:
+        return rows
+    first = _SAMPLE.ne_missing(_SAMPLE.shift())
+    return rows.with_columns(
+        pl.when(first).then(pl.col(c).fill_null("")).otherwise(c).forward_fill().replace("", None).alias(c)
+        for c in carried
+    )

@@ -1,0 +1,123 @@
+"""Read every table of a text file, a workbook or a Parquet file."""
+
+import re
+from collections.abc import Sequence
+from typing import Protocol
+
+from ...schemas.errors import RejectedFileError
+from ..delivery import Delivery, Notation, Notice, Request
+from .blocks import read_table
+from .grid import Grid
+from .layout import Layout, folded, read_layout
+from .sections import find_tables
+from .table import Sheet, Table, UnsettledError
+from .vocabulary import PLAIN_SHEET, words
+
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces", "  ": "spaces"}
+
+
+class Source(Protocol):
+    format: str
+    notices: list[Notice]
+
+    def grids(self) -> list[Grid]: ...
+    def typed(self, sheet: str | None, lines: Sequence[int], /) -> list[str]: ...
+
+
+def _open(request: Request, layout: Layout) -> Source:
+    # Each library is imported only for a file that needs it.
+    if request.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from .workbook import Workbook
+
+        return Workbook(request.data, layout, request.settings)
+    if request.data.startswith(b"PAR1"):
+        from .parquet import Parquet
+
+        return Parquet(request.data, layout, request.settings)
+    from .delimited import Text
+
+    return Text(request.data, layout, request.settings)
+
+
+def _refuse_unfit(layout: Layout, found: list[tuple[Sheet, Table]]) -> None:
+    if layout.header_row and not found:
+        raise RejectedFileError(f"the layout's header_row, {layout.header_row}, is not a row of headings")
+    if not (layout.columns or layout.units):
+        return
+    headings = {folded(cell) for sheet, _ in found for row in sheet.grid.rows[:200] for cell in row.cells}
+    headings |= {folded(column.heading) for _, table in found for column in (*table.columns, *table.labels)}
+    for key, given in (("columns", layout.columns), ("units", layout.units)):
+        if missing := [
+            heading for heading in given if heading not in headings and given[heading] != "ignore"
+        ]:
+            raise RejectedFileError(
+                f'the layout\'s {key}."{missing[0]}" is not a heading of any table in the file'
+            )
+
+
+def _default_name(sheet: Sheet, found: list[tuple[Sheet, Table]], stem: str) -> str:
+    """For a table that names no sample: its sheet if that is a name, else the one sample labelled, else the file."""
+    name, rule = sheet.grid.sheet, sheet.layout.sample
+    if name and rule != "file":
+        plain = PLAIN_SHEET.fullmatch(words(name))
+        if rule == "sheet" or not plain:
+            return name
+        if plain[0][-1].isdigit() and any(other is not sheet for other, _ in found):
+            return f"{stem} {name}"
+    labelled = {label.value for _, table in found for label in table.labels if label.name == "sample"}
+    return labelled.pop() if len(labelled) == 1 and not rule else stem
+
+
+def _no_table(sheets: list[Sheet]) -> RejectedFileError:
+    rows = [row for sheet in sheets for row in sheet.grid.rows[:20]]
+    if not rows:
+        return RejectedFileError("is empty")
+    widest = max(rows, key=lambda row: sum(map(bool, row.cells)))
+    if len(widest.cells) < 2 or sheets[0].grid.delimiter in (" ", "  "):
+        return RejectedFileError("is not a laboratory file in a known format")
+    shown = re.sub(r"\s+", " ", ", ".join(cell[:20] for cell in widest.cells[:5] if cell))
+    return RejectedFileError(
+        f"has no table of laboratory results: the headings ({shown}) include no sample with a known result. "
+        "A layout file can say what they mean"
+    )
+
+
+def read_tables(request: Request) -> Delivery:
+    layout = read_layout(request.layout)
+    source = _open(request, layout)
+    delivery = Delivery(source.format, request.project, source.typed, notices=source.notices)
+    sheets = [
+        Sheet(grid, layout, Notation(layout.decimal or grid.decimal(), bool(layout.decimal)), delivery)
+        for grid in source.grids()
+    ]
+    found = []
+    for sheet in sheets:
+        if delimiter := sheet.grid.delimiter:
+            sheet.explain(
+                f"text split by {_DELIMITERS.get(delimiter, delimiter)}, decimal mark '{sheet.notation.decimal}'"
+            )
+        tables = find_tables(sheet)
+        found += [(sheet, table) for table in tables]
+        if sheet.grid.rows and not tables:
+            sheet.explain(f"sheet '{sheet.grid.sheet}': no table of results")
+            sheet.notice(
+                "sheet_ignored", "note", "the sheet has no table of results", sheet.grid.rows[0].line
+            )
+    _refuse_unfit(layout, found)
+    if not found:
+        raise _no_table(sheets)
+    stem = re.sub(r"^.*[\\/]|\.\w+$", "", request.name)
+    unsettled = []
+    for sheet, table in found:
+        try:
+            delivery.blocks += read_table(sheet, table, _default_name(sheet, found[:50], stem), stem)
+        except UnsettledError as error:
+            unsettled.append((sheet, error))
+    for sheet, refusal in unsettled:
+        cause = str(refusal).removeprefix(f"line {refusal.line}: ")
+        if not delivery.blocks:
+            raise RejectedFileError(
+                f"sheet '{sheet.grid.sheet}': {cause}" if sheet.grid.sheet else cause, refusal.line
+            )
+        sheet.notice("table_unsettled", "error", f"the table is left out: {cause}", refusal.line or 1)
+    return delivery

@@ -1,0 +1,117 @@
+"""Blocks of limits, properties, permeability tests and hydrometer readings."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ...schemas.inputs import COMPOSITION, IDENTITY, LIMITS, RAW_COLUMNS, STATE, STRESS, names
+from ..delivery import Block
+from .columns import HEADS, Plan, meaning_of
+from .headings import AMOUNT
+from .table import Sheet
+
+_IDENTITY = names(IDENTITY)
+_OF_THE_SOIL = names(LIMITS, COMPOSITION)
+_READING = "hydrometer_reading"
+# Beside a curve's rows these say nothing unless there is a test.
+_CONDITIONS = ("temperature_c", "time_s", "test", "method", "direction", "condition")
+
+
+def _any(columns: list[str]) -> pl.Expr:
+    return pl.any_horizontal(pl.col(columns).is_not_null()) if columns else pl.lit(False)
+
+
+def _result_columns(rows: pl.DataFrame) -> list[str]:
+    return [name for name in rows.columns if name in RAW_COLUMNS["results"] or name.startswith("k ")]
+
+
+def result_rows(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame | None:
+    """The rows with a result, or a sample's details. What the rows of a curve repeat is kept once."""
+    columns = _result_columns(rows)
+    values = [name for name in columns if name not in _IDENTITY and name not in _CONDITIONS]
+    points = [name for name in ("size_mm", _READING) if name in plan.single]
+    if not points:
+        details = [name for name in columns if name in _IDENTITY[2:]]
+        rows = rows.select("line", *columns)
+        return (
+            rows.filter(_any(values) | (pl.col("sample").is_not_null() & _any(details)))
+            if values or not plan.sized
+            else None
+        )
+    if not values:
+        return None
+    again = _any(points) & pl.all_horizontal(
+        pl.col(name).eq_missing(pl.col(name).shift()) for name in columns
+    )
+    return rows.select("line", *columns, on_curve=_any(points), keep=_any(values) & ~again).filter("keep")
+
+
+def _once_each(rows: pl.DataFrame) -> pl.DataFrame:
+    """A value repeated down the rows of a curve is one result, wherever the repeats stand."""
+    columns = _result_columns(rows)
+    if "on_curve" not in rows.columns or rows["sample"].n_unique() == rows.height:
+        return rows
+    identity = [name for name in columns if name in ("project", "sample", "specimen", "location", "depth_m")]
+    tested = [name for name in columns if name.startswith("k ") or name in (*HEADS, "cv_m2_yr")]
+    rows = rows.filter(~pl.col("on_curve") | pl.struct(columns).is_first_distinct())
+    for family in (names(LIMITS), names(COMPOSITION), names(STATE, STRESS)):
+        if held := [name for name in family if name in columns]:
+            new = ~pl.col("on_curve") | pl.struct(*identity, *held).is_first_distinct()
+            rows = rows.with_columns(
+                pl.when(new if held[0] in names(LIMITS) else new | _any(tested)).then(pl.col(held))
+            )
+    return rows
+
+
+def _lines(rows: pl.DataFrame, plan: Plan, position: int, across: bool) -> pl.Series:
+    """Where samples are columns or labels, a record spans lines; it is placed at its k, or its first result."""
+    placed = plan.conductivities[position : position + 1] or [
+        column for name, column in plan.single.items() if name in rows.columns and name not in _IDENTITY
+    ]
+    if placed and (across or all(column.position < 0 for column in placed)):
+        return pl.repeat(placed[0].line, rows.height, dtype=pl.UInt32, eager=True)
+    return rows["line"]
+
+
+def result_blocks(
+    sheet: Sheet, rows: pl.DataFrame, plan: Plan, scales: dict[str, float], across: bool
+) -> Iterator[Block]:
+    rows = _once_each(rows)
+    shared = [name for name in rows.columns if name in RAW_COLUMNS["results"]]
+    for position in range(len(plan.conductivities) or 1):
+        name = f"k {position}"
+        part = rows.filter(_any([name])) if position else rows
+        columns = {c: part[c] for c in shared if not (position and c in _OF_THE_SOIL)}
+        if plan.conductivities:
+            meaning = meaning_of(plan.conductivities[position])
+            columns["k_m_s"] = part[name]
+            # A k that its heading puts at 20 C must not be corrected again by the test's temperature.
+            for column, value in (("direction", meaning.direction), ("temperature_c", meaning.temperature_c)):
+                if value:
+                    otherwise = pl.col(column) if column in shared else None
+                    columns[column] = part.select(
+                        pl.when(_any([name])).then(pl.lit(value)).otherwise(otherwise)
+                    ).to_series()
+        factors = {c: scales[c] for c in columns if c in scales} | {"k_m_s": scales.get(name, 1.0)}
+        yield Block(
+            "results",
+            _lines(part, plan, position, across),
+            columns,
+            factors,
+            sheet.grid.sheet,
+            notation=sheet.notation,
+        )
+
+
+def hydrometer_block(sheet: Sheet, rows: pl.DataFrame, scales: dict[str, float]) -> Block:
+    """The readings that the laboratory has not already reduced to a size and a percentage."""
+    if AMOUNT in rows.columns:
+        rows = rows.filter(pl.col(AMOUNT).is_null() | pl.col("size_mm").is_null())
+    if "hydrometer_mass_g" in rows.columns:
+        rows, scales = (
+            rows.with_columns(dry_mass_g="hydrometer_mass_g"),
+            scales | {"dry_mass_g": scales["hydrometer_mass_g"]},
+        )
+    rows = rows.filter(_any([_READING]))
+    columns = {name: rows[name] for name in rows.columns if name in RAW_COLUMNS["hydrometer"]}
+    return Block("hydrometer", rows["line"], columns, scales, sheet.grid.sheet, notation=sheet.notation)

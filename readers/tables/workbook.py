@@ -1,0 +1,76 @@
+"""Excel and OpenDocument workbooks."""
+
+from collections.abc import Sequence
+
+import fastexcel
+import polars as pl
+
+from ...schemas.errors import RejectedFileError
+from ...schemas.settings import Settings
+from ..delivery import Notice
+from ..limits import refuse_beyond, refuse_long_cells
+from .grid import Grid, grid_of, numbered, typed_rows
+from .layout import Layout, folded
+from .packages import Percentages, inspect
+
+
+def _exact(text: pl.Series, number: pl.Series, percent_rows: list[int]) -> pl.Series:
+    """As text, the library rounds a number to nine decimals, which makes a k of 1.2e-11 zero."""
+    rounded = (text.cast(pl.Float64, strict=False) != number).fill_null(False)
+    text = number.cast(pl.String).zip_with(rounded, text)
+    if rows := [row for row in percent_rows if row < len(number) and number[row] is not None]:
+        text = text.scatter(rows, [f"{100 * number[row]:.12g}%" for row in rows])
+    return text
+
+
+class Workbook:
+    def __init__(self, data: bytes, layout: Layout, settings: Settings) -> None:
+        self.notices: list[Notice] = []
+        self._cells: dict[str | None, pl.DataFrame] = {}
+        try:
+            self.format, percentages = inspect(data, settings) if data.startswith(b"PK") else ("XLS", {})
+            self._load(fastexcel.read_excel(data), percentages, layout, settings)
+        except (RejectedFileError, KeyboardInterrupt, SystemExit):
+            raise
+        # On a damaged file the library may panic, which is no `Exception`.
+        except BaseException as error:
+            raise RejectedFileError(
+                "is not a readable workbook: damaged, cut short or locked by a password"
+            ) from error
+
+    def _load(
+        self, book: fastexcel.ExcelReader, percentages: Percentages, layout: Layout, settings: Settings
+    ) -> None:
+        wanted = set(map(folded, layout.sheet))
+        if missing := wanted - set(map(folded, book.sheet_names)):
+            raise RejectedFileError(
+                f"the layout's sheet '{min(missing)}' is none of {', '.join(book.sheet_names)}"
+            )
+        for name in book.sheet_names:
+            if wanted and folded(name) not in wanted:
+                continue
+            sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+            if sheet.visible != "visible" and not wanted:
+                message = (
+                    f'the sheet is hidden and was not read; to read it, add sheet = "{name}" to a layout file'
+                )
+                self.notices.append(Notice("sheet_ignored", "note", message, sheet=name))
+            elif sheet.width:
+                refuse_beyond(settings, "max_rows", sheet.height)
+                refuse_beyond(settings, "max_columns", sheet.width)
+                numbers = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
+                shown = sorted(percentages.get(name, ()))
+                cells = pl.DataFrame(
+                    _exact(text, number, [row for row, column in shown if column == info.absolute_index])
+                    for text, number, info in zip(
+                        sheet.to_polars(), numbers, sheet.selected_columns, strict=True
+                    )
+                )
+                refuse_long_cells(cells, settings)
+                self._cells[name] = numbered(cells, 1)
+
+    def grids(self) -> list[Grid]:
+        return [grid_of(name, [], [cells]) for name, cells in self._cells.items()]
+
+    def typed(self, sheet: str | None, lines: Sequence[int]) -> list[str]:
+        return typed_rows([self._cells[sheet]], lines)
