@@ -1,5 +1,5 @@
 """`python -m kozeny`, for where the `kozeny` script is not on the path."""
 
-from .cli.main import main
+from .cli.startup import start
 
-main()
+start()

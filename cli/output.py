@@ -44,9 +44,9 @@ class TerminalProgress(Progress):
             self._said_at = time.monotonic()
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, scientific: bool) -> str:
     if isinstance(value, float) and value and math.isfinite(value):
-        if 1e-3 <= abs(value) < 1e9:
+        if 1e-3 <= abs(value) < 1e9 and not scientific:
             return f"{value:.{max(0, 3 - math.floor(math.log10(abs(value))), 2)}f}".rstrip("0").rstrip(".")
         return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.2e}")
     return "" if value is None else _CONTROL.sub(" ", "0" if value == 0.0 and isinstance(value, float) else str(value))
@@ -65,7 +65,7 @@ def _widths(columns: list[list[str]], numeric: list[bool]) -> list[int]:
 
 
 def _print_aligned(rows: pl.DataFrame) -> None:
-    columns = [[column.name, *map(_cell, column.head(_MOST_ROWS).to_list())] for column in rows]
+    columns = [[c.name, *(_cell(v, c.name.endswith("_m_s")) for v in c.head(_MOST_ROWS).to_list())] for c in rows]
     numeric = [dtype.is_numeric() for dtype in rows.dtypes]
     widths = _widths(columns, numeric)
     for cells, width in zip(columns, widths, strict=True):

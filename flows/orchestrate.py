@@ -70,7 +70,7 @@ def ingest_with_prefect(order: Order, progress: Progress, dask_address: str | No
         from . import prefect_flow
 
         _require_server()
-        prefect_flow.progress.set(progress)
+        prefect_flow.PrefectRunner.listener = progress
         flow = prefect_flow.ingest_flow
         if dask_address:
             flow = flow.with_options(task_runner=stack.enter_context(_dask_runner(dask_address)))

@@ -2,10 +2,10 @@
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextvars import ContextVar
 from datetime import datetime
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from .prefect_server import quieten_prefect
 
@@ -15,7 +15,6 @@ from prefect import Task, flow
 from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.annotations import opaque
 
 from ..schemas.errors import KozenyError
 from .ingest import Order, ingest
@@ -24,8 +23,6 @@ from .runner import THREADS, Job, Progress, Result, Runner
 from .summary import Summary
 
 _RETRY_S = [1.0, 5.0, 15.0]
-# Not a parameter of the flow, since those are stored on the server.
-progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
 
 
 def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
@@ -33,10 +30,15 @@ def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
     return isinstance(error, OSError) and not is_disk_full(error)
 
 
+def _do(work: Callable[[], Any]) -> Any:
+    """A job comes bound to its step, so that neither Prefect nor Dask searches through it for futures."""
+    return work()
+
+
 def _task(step: Callable[[Job], Result], *, retried: bool) -> Task[[Any], Result]:
     # The default cache would hash every input, and could return stale results for a path.
     return Task(
-        step,
+        _do,
         name=step.__name__.replace("_", "-"),
         cache_policy=NO_CACHE,
         persist_result=False,
@@ -47,13 +49,16 @@ def _task(step: Callable[[Job], Result], *, retried: bool) -> Task[[Any], Result
 
 
 class PrefectRunner(Runner):
+    # Not a parameter of the flow, since those are stored on the server.
+    listener: ClassVar[Progress | None] = None
+
     def call(self, step: Callable[[Job], Result], job: Job) -> Result:
         # A commit that failed halfway is finished by the next run, not by a second commit.
-        return _task(step, retried=False)(opaque(job))
+        return _task(step, retried=False)(partial(step, job))
 
     def spread(self, step: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[Result]:
         task = _task(step, retried=True)
-        futures = [task.submit(opaque(job)) for job in jobs]
+        futures = [task.submit(partial(step, job)) for job in jobs]
         try:
             for future in futures:
                 result = future.result(raise_on_failure=False)
@@ -86,7 +91,7 @@ def ingest_flow(
     layout_path, settings_path = (Path(path) if path else None for path in (layout, settings_file))
     order = Order([Path(path) for path in paths], Path(warehouse), project, layout_path, settings_path, scheduled)
     try:
-        summary = ingest(order, PrefectRunner(progress.get()))
+        summary = ingest(order, PrefectRunner(PrefectRunner.listener))
     except KozenyError as error:
         _report([f"Failed: {error}"], printed=scheduled)
         raise

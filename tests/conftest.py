@@ -33,3 +33,11 @@ def examples_warehouse(tmp_path_factory) -> Path:
     warehouse = tmp_path_factory.mktemp("examples") / "warehouse"
     run("ingest", "--direct", EXAMPLES, "-w", warehouse)
     return warehouse
+
+
+@pytest.fixture(scope="session")
+def portadown(shared_data, tmp_path_factory) -> Path:
+    """Read it only."""
+    warehouse = tmp_path_factory.mktemp("portadown") / "warehouse"
+    run("ingest", "--direct", shared_data / "portadown", "-w", warehouse)
+    return warehouse

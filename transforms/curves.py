@@ -3,14 +3,16 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 import polars as pl
 
 from .identity import runs
-from .interpolation import Curves, running_minimum
+from .interpolation import MASS_PCT, Curves, running_minimum
 from .suffusion import corrected, stability
 
 CLAY_MM, SILT_MM, FINES_MM, MATRIX_MM, BET_MM, SAND_MM, GRAVEL_MM = 0.002, 0.06, 0.075, 0.4, 0.63, 4.75, 75.0
 _A, _B, _W = pl.col("a"), pl.col("b"), pl.col("w")
+_LOG_A, _LOG_B, _LN_10 = pl.col("log_a"), pl.col("log_b"), math.log(10)
 _PAN = pl.col("min_passing_pct") / 100
 # Chapuis and Aubertin Eq. 6: the size with the same surface as all that passes the finest sieve.
 _PAN_MM = pl.col("min_size_mm") / math.sqrt(3)
@@ -19,33 +21,29 @@ _PAN_MM = pl.col("min_size_mm") / math.sqrt(3)
 def _levelled(points: pl.DataFrame) -> tuple[Curves, pl.DataFrame]:
     """Monotone curves with one point a size, and each curve's id and source."""
     starts, run = runs(points.select("curve_id"))
-    number = points["curve_id"].filter(starts).rank("dense") - 1
-    ordered = points.select("size_mm", "passing_pct", curve=number.gather(run)).with_row_index("position")
-    ordered = ordered.sort("curve", "size_mm", descending=[False, True])
-    new_curve = pl.col("curve").ne_missing(pl.col("curve").shift())
-    about = points.select(
-        "curve_id", "sample_id", "project", "sample", "specimen", "specimen_depth_m", "^source_.*$"
-    )
-    about = about[ordered.filter(new_curve)["position"]]
-    repeated = (pl.col("curve") == pl.col("curve").shift(-1)) & (
-        pl.col("size_mm") == pl.col("size_mm").shift(-1)
-    )
+    # Validation leaves most curves whole and coarse to fine, and sorting is dear.
+    falls = starts | (points["size_mm"].diff() <= 0)
+    if not (falls.all() and points["curve_id"].filter(starts).is_unique().all()):
+        points = points.sort("curve_id", "size_mm", descending=[False, True])
+        starts, run = runs(points.select("curve_id"))
+    about = points.select("curve_id", "sample_id", "project", "sample", "specimen", "specimen_depth_m", "^source_.*$")
+    about = about.filter(starts)
     level = running_minimum(pl.col("passing_pct").clip(upper_bound=100), pl.col("curve"))
+    ordered = points.select("size_mm", "passing_pct", curve=(about.height - 1 - run.cast(pl.Int64)).cast(pl.UInt32))
+    repeated = (pl.col("curve") == pl.col("curve").shift(-1)) & (pl.col("size_mm") == pl.col("size_mm").shift(-1))
     ordered = ordered.with_columns(passing_pct=level).filter(~repeated.fill_null(False))
-    last = about.height - 1
-    return Curves(
-        ordered.reverse().with_columns(curve=(last - pl.col("curve")).cast(pl.UInt32))
-    ), about.reverse()
+    return Curves(ordered.reverse()), about.reverse()
 
 
 def _inverse_size(curves: Curves) -> pl.Series:
     """sum(w/d) in 1/mm, with d the finer size of each class. Chapuis and Aubertin Eqs 5 and 6."""
-    return curves.sums(total=_W / _B)["total"] + curves.ends.select(_PAN / _PAN_MM).to_series()
+    pan = curves.ends.select(_PAN / _PAN_MM).to_series()
+    return curves.reduce(np.add, curves.points.select(MASS_PCT / 100 / pl.col("size_mm")).to_series()) + pan
 
 
-def _carrier_size(a_mm: pl.Expr, b_mm: pl.Expr) -> pl.Expr:
-    """Bilardi Eq. 16, in mm. Its powers sum to 0.999, so it must be evaluated in cm."""
-    return 10 * (0.404 * (a_mm / 10).log() + 0.595 * (b_mm / 10).log()).exp()
+def _carrier_size(log_a: pl.Expr, log_b: pl.Expr) -> pl.Expr:
+    """Bilardi Eq. 16 in mm, from log10 of sizes in mm. Its powers sum to 0.999, so it is evaluated in cm."""
+    return 10 * (_LN_10 * (0.404 * (log_a - 1) + 0.595 * (log_b - 1))).exp()
 
 
 def _above(curves: Curves, cut_mm: float, passing_pct: pl.Series) -> tuple[pl.Expr, pl.Expr]:
@@ -57,17 +55,18 @@ def _above(curves: Curves, cut_mm: float, passing_pct: pl.Series) -> tuple[pl.Ex
 def _class_sums(curves: Curves, passing: dict[float, pl.Series]) -> pl.DataFrame:
     """Sums in 1/mm, named `inv_`, and the mean of ln size."""
     (w_clay, b_clay), (w_bet, b_bet) = (_above(curves, cut, passing[cut]) for cut in (CLAY_MM, BET_MM))
-    ratio = (_A / _B).log()
+    ratio = _LN_10 * (_LOG_A - _LOG_B)
+    log_a, log_b = (log.clip(lower_bound=math.log10(CLAY_MM)) for log in (_LOG_A, _LOG_B))
     sums = curves.sums(
-        inv_carrier=_W / _carrier_size(_A, _B),
+        inv_carrier=_W / _carrier_size(_LOG_A, _LOG_B),
         inv_above_clay=w_clay / b_clay,
-        inv_carrier_above_clay=w_clay / _carrier_size(_A.clip(lower_bound=CLAY_MM), b_clay),
+        inv_carrier_above_clay=w_clay / _carrier_size(log_a, log_b),
         inv_above_bet=w_bet / b_bet,
         inv_kruger=2 * _W / (_A + _B),
         inv_kozeny=_W * (_A + _B) / (2 * _A * _B),
         inv_zunker=pl.when(_A > _B).then(_W * (_A - _B) / (_A * _B * ratio)).otherwise(_W / _B),
         inv_zamarin=pl.when(_A > _B).then(_W * ratio / (_A - _B)).otherwise(_W / _B),
-        mean_ln_size=_W * (_A * _B).log() / 2,
+        mean_ln_size=_W * (_LOG_A + _LOG_B) * (_LN_10 / 2),
     )
     pan_mm = pl.col("min_size_mm") / 1.5
     return sums.hstack(curves.ends).select(
@@ -81,20 +80,22 @@ def _class_sums(curves: Curves, passing: dict[float, pl.Series]) -> pl.DataFrame
 
 
 def _stable(corrected_points: pl.DataFrame) -> Curves:
-    return Curves(corrected_points.filter(~pl.col("gone")))
+    return Curves(corrected_points.drop("drop_pct", "lowered").filter(~pl.col("gone")))
 
 
 def _matrix_inverse_size(curves: Curves, matrix_pct: pl.Series) -> pl.Series:
     """`_inverse_size` of the 0-0.4 mm part, rescaled to 100 % and then corrected. Gress 7.1."""
     usable = (matrix_pct > 0).fill_null(False)
-    share = curves.for_classes(matrix_pct.set(~usable, 100.0))
-    points = curves.points.with_columns(
-        passing_pct=(100 * pl.col("passing_pct") / share).clip(upper_bound=100)
-    )
     # The first point at or above the cut moves onto it; coarser points go.
     reached = pl.col("size_mm") >= MATRIX_MM
     beyond = (reached.shift() & (pl.col("curve") == pl.col("curve").shift())).fill_null(False)
-    points = points.filter(~beyond).with_columns(pl.col("size_mm").clip(upper_bound=MATRIX_MM))
+    points = curves.points.filter(~beyond)
+    share = matrix_pct.set(~usable, 100.0).gather(points["curve"])
+    points = points.with_columns(
+        pl.col("size_mm").clip(upper_bound=MATRIX_MM),
+        pl.col("log_size").clip(upper_bound=math.log10(MATRIX_MM)),
+        passing_pct=(100 * pl.col("passing_pct") / share).clip(upper_bound=100),
+    )
     return _inverse_size(_stable(corrected(Curves(points)))).set(~usable, None)
 
 
@@ -126,9 +127,7 @@ def describe_curves(points: pl.DataFrame, profile_mm: Sequence[float] = ()) -> t
         matrix_pct=passing[MATRIX_MM],
         sand_pct=(passing[SAND_MM] - passing[FINES_MM]).clip(lower_bound=0),
         gravel_pct=(100 - passing[SAND_MM]).clip(lower_bound=0),
-        mobile_fines_pct=lowered.group_by("curve", maintain_order=True).agg(pl.col("drop_pct").max())[
-            "drop_pct"
-        ],
+        mobile_fines_pct=curves.reduce(np.maximum, lowered["drop_pct"]),
         inv_gradation=_inverse_size(curves),
         inv_stable=_inverse_size(stable),
         inv_matrix=_matrix_inverse_size(curves, passing[MATRIX_MM]),

@@ -57,9 +57,15 @@ CASES = (
         ("kc_gradation", "shevnin"),
         2.0,
     ),
+    Case("non-plastic silt", _TO_FINE_END & pl.col("non_plastic"), ("slichter", "kc_gradation"), 1.7),
     Case("fine soil with no liquid limit", _TO_FINE_END, ("slichter", "kc_till_clay"), 1.9),
     Case("soil known by its clay content", CLAY >= 2, ("bilardi_19",), 2.2),
-    Case("soil with under 35 % fines, sieved only", _CURVE & (_FINES < 35), ("kc_gradation", "kc_till_bet"), 2.0),
+    Case(
+        "soil whose curve stops short of its finest part",
+        _CURVE & ((_FINES < 35) | (pl.col("min_size_mm") <= 0.02)),
+        ("kc_gradation", "kc_till_bet"),
+        2.0,
+    ),
     Case("fine soil, sieved only", _CURVE, ("kc_till_bet",), 2.3),
     Case("soil known by its PI or blue value", pl.col("curve_id").is_null(), ("gress",), 2.0),
 )

@@ -22,7 +22,7 @@ _IN_SITU = pl.col("condition").ne_missing("remoulded")
 
 def current_samples(observed: Frames) -> pl.DataFrame:
     """The samples that have a result. For each detail, the latest delivery that gives it wins."""
-    with_result = pl.concat(observed[table.name]["sample_id"].unique() for table in RESULTS)
+    with_result = pl.concat(observed[table.name]["sample_id"].rle().struct["value"] for table in RESULTS)
     reports = observed["sample_reports"].filter(pl.col("sample_id").is_in(with_result.implode()))
     if not reports["sample_id"].is_unique().all():
         reports = (

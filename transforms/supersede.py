@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import polars as pl
 
 from ..schemas.observed import HISTORY, OBSERVED, ROW_COUNTS
@@ -129,6 +130,16 @@ def _joined_curves(points: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     return points.with_columns(curve_id=joined.fill_null(pl.col("part_id")))
 
 
+def _split(rows: pl.DataFrame, same: list[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows in use that no later delivery has reported with the `same` values, and the others."""
+    is_current = rows["delivery"].is_not_null()
+    if same:
+        starts, run = runs(rows.select(*same, "delivery"))
+        latest = pl.col("delivery") == pl.col("delivery").max().over(same)
+        is_current &= rows.select(*same, "delivery").filter(starts).select(latest).to_series().gather(run)
+    return rows.filter(is_current), rows.filter(~is_current)
+
+
 def resolve(reported: Frames, sources: pl.DataFrame, settings: Settings) -> tuple[Frames, list[pl.DataFrame]]:
     """Split each observed table into current rows, which gain `delivery`, and history. Also return findings."""
     order = delivery_order(sources).with_row_index("arrival")
@@ -136,17 +147,10 @@ def resolve(reported: Frames, sources: pl.DataFrame, settings: Settings) -> tupl
     for table in OBSERVED:
         rows = reported[table.name]
         starts, run = runs(rows.select("source_id"))
-        ranks = (
-            rows.select("source_id")
-            .filter(starts)
-            .join(order, on="source_id", how="left", maintain_order="left")
-        )
+        ranks = rows.select("source_id").filter(starts).join(order, on="source_id", how="left", maintain_order="left")
         rows = rows.hstack(ranks.drop("source_id")[run])
-        latest = pl.col("delivery").is_not_null()
-        if (same := _SAME.get(table.name, _SAME_TEST)) and ranks["source_id"].n_unique() > 1:
-            latest &= pl.col("delivery") == pl.col("delivery").max().over(same)
-        is_current = rows.select(latest).to_series()
-        current, earlier = rows.filter(is_current), rows.filter(~is_current)
+        same = _SAME.get(table.name, _SAME_TEST) if ranks["source_id"].n_unique() > 1 else []
+        current, earlier = _split(rows, same)
         if table.name in _WORDING and earlier.height:
             findings.append(_changes(table.name, current, earlier))
         resolved |= {table.name: current, HISTORY[table.name].name: earlier}
@@ -173,11 +177,14 @@ def chunk_of_samples(reports: pl.DataFrame, sources: pl.DataFrame, chunks: int) 
 def count_rows(read: pl.DataFrame, stored: Frames) -> pl.DataFrame:
     """Terms of `row_counts`. They are counted in the stored tables themselves, so that their sum is a real check."""
 
-    def tally(rows: pl.DataFrame, column: str) -> pl.DataFrame:
-        weight = pl.col("readings").sum() if "readings" in rows.columns else pl.len()
-        return rows.group_by(*ROW_COUNTS.key, "source_file").agg(weight.alias(column))
+    def tally(rows: pl.DataFrame, column: str, table_name: pl.Expr) -> pl.DataFrame:
+        starts, run = runs(rows.select("project", "source_id", "^table_name$"))
+        weights = np.bincount(run, rows["readings"] if "readings" in rows.columns else None)
+        firsts = rows[starts.arg_true()].select("project", "source_id", "source_file", table_name=table_name)
+        return firsts.with_columns(pl.Series(column, weights).cast(pl.Int64))
 
-    terms = [read.drop("loaded", "superseded", "quarantined"), tally(stored["quarantine"], "quarantined")]
+    terms = [read.drop("loaded", "superseded", "quarantined")]
+    terms.append(tally(stored["quarantine"], "quarantined", pl.col("table_name")))
     for column, suffix in (("loaded", ""), ("superseded", "_history")):
-        terms += [tally(stored[t.name + suffix].with_columns(table_name=pl.lit(t.name)), column) for t in OBSERVED[1:]]
+        terms += [tally(stored[table.name + suffix], column, pl.lit(table.name)) for table in OBSERVED[1:]]
     return ROW_COUNTS.stack(terms)

@@ -1,5 +1,7 @@
 """Read-only SQL that cannot write anything, or read outside the warehouse."""
 
+import glob
+
 import duckdb
 import polars as pl
 
@@ -14,10 +16,11 @@ def connect(warehouse: Warehouse) -> duckdb.DuckDBPyConnection:
     Its views are made in memory, so it neither waits for the catalog file nor depends on where that was made.
     """
     connection = duckdb.connect(config=OFFLINE | {"python_enable_replacements": False})
+    parts = (warehouse.root / PARTS).as_posix()
     confinement = (
         "SET temp_directory = ''",
         "SET parquet_metadata_cache = true",
-        f"SET allowed_directories = [{literal((warehouse.root / PARTS).as_posix())}]",
+        f"SET allowed_directories = [{literal(parts)}, {literal(glob.escape(parts))}]",
         "SET enable_external_access = false",
         "SET lock_configuration = true",
     )

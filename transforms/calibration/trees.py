@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 FEWEST_TESTS = 100
 _TREES = 150
 # One of each family. All of them, near copies of one another, would crowd out the curve.
-_FORMULAS = ("slichter", "usbr", "kc_gradation", "kc_gradation_stable", "kc_liquid_limit", "bilardi_21", "gress")
+FORMULAS = ("slichter", "usbr", "kc_gradation", "kc_gradation_stable", "kc_liquid_limit", "bilardi_21", "gress")
 # Bounds the time to fit and the size of the stored trees.
 _MOST_TESTS = 40_000
 # Below every real value, so that a split can tell missing from given.
@@ -33,7 +33,7 @@ def fit(rows: pl.DataFrame) -> dict[str, Any] | None:
     from sklearn.ensemble import ExtraTreesRegressor
 
     rows = rows.gather_every(-(-rows.height // _MOST_TESTS))
-    offered = rows.select(pl.col("^x_.*$").exclude("^x_model_.*$"), *(f"x_model_{name}" for name in _FORMULAS))
+    offered = rows.select(pl.col("^x_.*$").exclude("^x_model_.*$"), *(f"x_model_{name}" for name in FORMULAS))
     columns = [c.name for c in offered if c.count() >= 10 and c.n_unique() > 1]
     if not columns:
         return None
