@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime
-from operator import itemgetter
 
 from ..schemas.errors import RejectedFileError
 from ..schemas.inputs import INPUTS
@@ -34,10 +33,10 @@ def read_ags(request: Request) -> Delivery:
         raise RejectedFileError("has no AGS group line")
     groups = read_groups(text, ags_version, {*GROUPS, "PROJ", "TRAN"})
     about = {
-        heading: cell.strip()
+        heading: group.column(heading)[0 if group.name == "PROJ" else -1].strip()
         for group in groups
-        if group.name in ("PROJ", "TRAN") and group.rows
-        for heading, cell in zip(group.headings, group.rows[0 if group.name == "PROJ" else -1], strict=True)
+        if group.name in ("PROJ", "TRAN") and group.lines
+        for heading in group.headings
     }
 
     def typed(_sheet: str | None, lines: Sequence[int]) -> list[str]:
@@ -74,7 +73,7 @@ def _add_group(delivery: Delivery, group: Group) -> None:
         Notice("malformed_row", "error", f"the row {cause}", line, refused_from=table)
         for line, cause in group.broken
     ]
-    if not group.rows:
+    if not group.lines:
         return
     columns: dict[str, Sequence[str]] = {}
     scales: dict[str, float] = {}
@@ -82,12 +81,12 @@ def _add_group(delivery: Delivery, group: Group) -> None:
         if name not in group.headings:
             continue
         position = group.headings.index(name)
-        cells = list(map(itemgetter(position), group.rows))
+        cells = group.column(name)
         if not any(cells):
             continue
-        if INPUTS[heading.column].quantity:
+        if quantity := INPUTS[heading.column].quantity:
             unit = _unit(delivery, group, position, heading)
-            factor = scale(INPUTS[heading.column].quantity, unit)
+            factor = scale(quantity, unit)
             if factor is None:
                 # With its unit attached the cell is no number, so validation refuses and names it.
                 cells, factor = [cell and f"{cell} [unknown unit {unit}]" for cell in cells], 1.0
@@ -99,7 +98,7 @@ def _add_group(delivery: Delivery, group: Group) -> None:
         _blank_unloading(columns)
     delivery.blocks.append(Block(kind, group.lines, columns, scales, group=group.name, notation=_NOTATION))
     delivery.explanation.append(
-        f"{group.name}, line {group.line}: {len(group.rows)} rows; {', '.join(columns)}"
+        f"{group.name}, line {group.line}: {len(group.lines)} rows; {', '.join(columns)}"
     )
 
 

@@ -11,6 +11,7 @@ _GROUP_LINE = {
     4: re.compile(r'\n[ \t]*"?GROUP"?[ \t]*,[ \t]*"?(\w+)"?[ \t,"]*(?=\n|$)'),
     3: re.compile(r'\n[ \t]*"?\*\*\??(\w+)"?[ \t,"]*(?=\n|$)'),
 }
+_FIRST_ROW = {4: re.compile(r'"\n(?="DATA",)'), 3: re.compile(r'"\n(?="[^*<"])')}
 _AGS4_ROW = re.compile(r'\s*"?(DATA|HEADING|UNIT|TYPE)"?\s*,')
 
 
@@ -20,7 +21,8 @@ class Group:
     line: int
     headings: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
-    rows: list[list[str]] = field(default_factory=list)
+    # Row after row, each as wide as the headings.
+    cells: list[str] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     # Rows whose cells cannot be matched to headings: line and cause.
     broken: list[tuple[int, str]] = field(default_factory=list)
@@ -31,10 +33,30 @@ class Group:
         if len(cells) > width and not any(cells[width:]):
             cells = cells[:width]
         if width and len(cells) == width:
-            self.rows.append(cells)
+            self.cells += cells
             self.lines.append(line)
         else:
             self.broken.append((line, f"has {len(cells)} cells, but {self.name} has {width} headings"))
+
+    def column(self, heading: str) -> list[str]:
+        return self.cells[self.headings.index(heading) :: len(self.headings)]
+
+    def add_all(self, text: str, line: int) -> bool:
+        """Add rows in one split, if each is one line of as many quoted cells as there are headings."""
+        width, count = len(self.headings), text.count("\n") + 1
+        cells = text[1:-1].replace('"\n"', '","\n","').split('","')
+        regular = len(cells) == count * (width + 1) - 1 and text.count('"') == 2 * width * count
+        if not (
+            width and regular and text[0] == text[-1] == '"' and set(cells[width :: width + 1]) <= {"\n"}
+        ):
+            return False
+        del cells[width :: width + 1]
+        labels = set(cells[::width])
+        if labels != {"DATA"} if self.headings[0] == "HEADING" else any(c[:1] in "<*" for c in labels):
+            return False
+        self.cells += cells
+        self.lines += range(line, line + count)
+        return True
 
 
 def version(text: str) -> int | None:
@@ -93,7 +115,7 @@ def _fill_ags3(group: Group, lines: list[str]) -> None:
     numbered = ((n, line.strip()) for n, line in enumerate(lines, group.line + 1) if line.strip(' \t,"'))
     last_was_whole = False
     for line, row in numbered:
-        if row.lstrip('"').startswith("*") and not group.rows:
+        if row.lstrip('"').startswith("*") and not group.lines:
             group.headings += _without_padding(_cells(row.rstrip(",")))
             continue
         # A long row wraps after a comma; a remark may hold a line break.
@@ -110,15 +132,21 @@ def _fill_ags3(group: Group, lines: list[str]) -> None:
             group.units = ["", *cells[1:]]
         elif cells[0] == "<CONT>" and last_was_whole:
             for position, rest in enumerate(cells[1 : len(group.headings)], 1):
-                group.rows[-1][position] += rest
+                group.cells[position - len(group.headings)] += rest
         else:
             group.add(cells, line)
             last_was_whole = group.lines[-1:] == [line]
 
 
 def _parsed(name: str, line: int, body: str, ags_version: int) -> Group:
+    fill = _fill_ags4 if ags_version == 4 else _fill_ags3
+    if first_row := _FIRST_ROW[ags_version].search(body):
+        group, above = Group(name, line), body[: first_row.end() - 1].split("\n")[1:]
+        fill(group, above)
+        if not group.broken and group.add_all(body[first_row.end() :].rstrip(), line + len(above) + 1):
+            return group
     group = Group(name, line)
-    (_fill_ags4 if ags_version == 4 else _fill_ags3)(group, body.split("\n")[1:])
+    fill(group, body.split("\n")[1:])
     return group
 
 

@@ -1,15 +1,15 @@
 """Blocks from many files become one typed frame of each kind, so that a batch is validated at once."""
 
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
+import numpy as np
 import polars as pl
 
 from ..schemas.inputs import INPUTS, LIMITS, RAW_COLUMNS, names
-from .delivery import Block, Cells, Delivery
-from .numbers import read_numbers
+from .delivery import Block, Cells, Delivery, Notation
+from .numbers import only_possible, read_numbers
 
 _WHY = {
     "~": "which could be a decimal or a thousands separator",
@@ -22,6 +22,7 @@ _FLAGS = {
     "specific_gravity": ("assumed", ["#"]),
     "k_m_s": ("k_bound", ["<", ">"]),
 }
+_INVISIBLE = {"\xa0": " ", "\u200b": "", "\ufeff": "", "\0": ""}
 UNREADABLE = {"row": pl.UInt32, "column": pl.String, "text": pl.String, "why": pl.String, "bound": pl.Boolean}
 
 
@@ -35,39 +36,50 @@ def _joined(parts: Sequence[Cells | Sequence[int]], dtype: type[pl.DataType]) ->
     return pl.Series(list(chain.from_iterable(parts)), dtype=dtype)
 
 
-def tidy_text(cells: pl.Series) -> pl.Series:
+def tidy_text(cells: pl.Expr) -> pl.Expr:
     """Trim, and compose accents, so that one name saved on two systems is one name."""
-    runs = cells.cast(pl.String).rle().struct.unnest()
-    text = runs["value"].str.strip_chars().replace("", None)
-    if (text.str.len_bytes() != text.str.len_chars()).any():
-        text = pl.Series([value and unicodedata.normalize("NFC", value) for value in text], dtype=pl.String)
-    if text.equals(runs["value"]):
-        return cells.cast(pl.String)
-    return text.gather(cells.rle_id())
+    text = cells.rle().struct.field("value").cast(pl.String).str.replace_many(_INVISIBLE).str.strip_chars()
+    return pl.when(text != "").then(text.str.normalize("NFC")).gather(cells.rle_id())
+
+
+def _cells(block: Block, name: str) -> Cells:
+    return block.columns[name] if name in block.columns else [None] * len(block.lines)
+
+
+def _numbers(name: str, cells: pl.Series, notation: Notation, factor: float) -> tuple[pl.Series, pl.Series]:
+    column = INPUTS[name]
+    value, mark = read_numbers(cells, notation, column.quantity, factor).get_columns()
+    if mark.count() and column.low is not None and column.high is not None:
+        doubtful = (mark == "~").arg_true()
+        texts = cells.gather(doubtful)
+        settled = {text: only_possible(text, factor, column.low, column.high) for text in texts.unique()}
+        value = value.scatter(doubtful, pl.Series([settled[text] for text in texts], dtype=pl.Float64))
+        mark = mark.set((mark == "~").fill_null(False) & value.is_not_null(), None)
+    return value, mark
 
 
 def _typed_frame(
     alike: list[tuple[int, str, Block]], first_row: int
 ) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    """Convert blocks that share columns and units."""
+    """Convert blocks that share their units."""
     model = alike[0][2]
-    owner = pl.Series([len(block.lines) for *_, block in alike], dtype=pl.UInt32)
-    owner = pl.int_range(len(alike), dtype=pl.UInt32, eager=True).repeat_by(owner).explode()
-    columns = {
-        "row": pl.int_range(first_row, first_row + len(owner), dtype=pl.UInt32, eager=True),
-        "file": pl.Series([file for file, *_ in alike], dtype=pl.UInt32).gather(owner),
-        "source_line": _joined([block.lines for *_, block in alike], pl.Int64).cast(pl.Int64),
-    }
-    unreadable = []
-    for name in model.columns:
-        cells = _joined([block.columns[name] for *_, block in alike], pl.String)
+    owners = pl.DataFrame(
+        [(file, project, block.sheet, block.group) for file, project, block in alike],
+        {"file": pl.UInt32, "default_project": pl.String, "source_sheet": pl.String, "group": pl.String},
+        orient="row",
+    )
+    owner = np.repeat(np.arange(len(alike), dtype=np.uint32), [len(block.lines) for *_, block in alike])
+    columns = owners[owner].with_row_index("row", first_row).to_dict()
+    columns["source_line"] = _joined([block.lines for *_, block in alike], pl.Int64).cast(pl.Int64)
+    unreadable, texts = [], []
+    for name in dict.fromkeys(name for *_, block in alike for name in block.columns):
+        value = cells = _joined([_cells(block, name) for *_, block in alike], pl.String)
+        factor = model.scales.get(name, 1.0)
         if _quantity(name) is None:
-            columns[name] = tidy_text(cells)
-            continue
-        value, factor = cells, model.scales.get(name, 1.0)
-        if cells.dtype != pl.Float64:
+            texts.append(name)
+        elif cells.dtype != pl.Float64:
             cells = cells.cast(pl.String)
-            value, mark = read_numbers(cells, model.notation, _quantity(name), factor).get_columns()
+            value, mark = _numbers(name, cells, model.notation, factor)
             if mark.count():
                 flag, meaningful = _FLAGS.get(name, (None, []))
                 bad = mark.is_not_null() & ~mark.is_in(meaningful).fill_null(False)
@@ -76,11 +88,10 @@ def _typed_frame(
                 if flag:
                     columns[flag] = mark.fill_null(columns[flag]) if flag in columns else mark
         # Rounding keeps 63 um and 0.063 mm the same number.
-        columns[name] = value.cast(pl.Float64) if factor == 1 else (value * factor).round_sig_figs(12)
-    projects = pl.Series([project for _, project, _ in alike], dtype=pl.String).gather(owner)
-    columns["project"] = columns["project"].fill_null(projects) if "project" in columns else projects
-    columns["source_sheet"] = pl.Series([block.sheet for *_, block in alike], dtype=pl.String).gather(owner)
-    return pl.DataFrame(columns).with_columns(group=pl.lit(model.group, dtype=pl.String)), unreadable
+        columns[name] = value if factor == 1 else (value * factor).round_sig_figs(12)
+    frame = pl.DataFrame(columns).with_columns(tidy_text(pl.col(name)).alias(name) for name in texts)
+    project = pl.coalesce("project", "default_project") if "project" in texts else pl.col("default_project")
+    return frame.with_columns(project=project).drop("default_project"), unreadable
 
 
 def _unreadable(name: str, rows: pl.Series, cells: pl.Series, mark: pl.Series) -> pl.DataFrame:
@@ -111,10 +122,14 @@ def assemble(deliveries: Iterable[Delivery]) -> dict[str, pl.DataFrame]:
     for file, delivery in enumerate(deliveries):
         for block in delivery.blocks:
             if len(block.lines):
-                shape = frozenset(
-                    (name, str(getattr(cells, "dtype", ""))) for name, cells in block.columns.items()
+                # Lists are joined whatever their columns, since each frame has a fixed cost.
+                series = frozenset(
+                    (name, cells.dtype)
+                    for name, cells in block.columns.items()
+                    if isinstance(cells, pl.Series)
                 )
-                key = (block.kind, block.group, block.notation, shape, frozenset(block.scales.items()))
+                scales = frozenset(scale for scale in block.scales.items() if scale[1] != 1)
+                key = (block.kind, block.group, block.notation, series, scales)
                 alike[key].append((file, delivery.project, block))
     frames = {kind: [_empty(kind)] for kind in RAW_COLUMNS} | {
         "unreadable": [pl.DataFrame(schema=UNREADABLE)]

@@ -35,7 +35,7 @@ def _parse(text: str) -> Element:
     """Elements lose their namespace, which changes with each version of the schema, and gain their `line`."""
 
     class Builder(TreeBuilder):
-        def start(self, tag: str, attrs: dict[str, str], /) -> Element:  # type: ignore[override]
+        def start(self, tag: str, attrs: dict[str, str], /) -> Element:
             line = str(parser.parser.CurrentLineNumber)
             return super().start(tag.rpartition("}")[2], attrs | {"line": line})
 
@@ -153,7 +153,7 @@ def read_bro(request: Request) -> Delivery:
     boreholes = [
         e
         for e in root.iter()
-        if e.tag.startswith("BHR_GT") and e.find("boring") is not None or e.tag == "BHR_GT_O"
+        if (e.tag.startswith("BHR_GT") and e.find("boring") is not None) or e.tag == "BHR_GT_O"
     ]
     if not boreholes:
         raise RejectedFileError(f"is XML ({root.tag[:40]}), but not a BRO BHR-GT borehole")

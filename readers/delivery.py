@@ -38,7 +38,7 @@ class Request:
 
 @dataclass
 class Block:
-    """Rows of one kind from one place in a file. `schemas.inputs.RAW_COLUMNS` names the columns of each kind."""
+    """Rows of one kind from one place in a file. `schemas.inputs.RAW_COLUMNS` has its columns."""
 
     kind: Kind
     lines: Sequence[int] | pl.Series

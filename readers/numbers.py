@@ -81,6 +81,15 @@ def _read_measure(text: str, notation: Notation, quantity: str | None, factor: f
     return cell
 
 
+def only_possible(text: str, factor: float, low: float, high: float) -> float | None:
+    """`1,650` is 1.65 or 1650; the one of the two that lies within bounds, if just one does."""
+    readings = (read_cell(text, decimal, certain=True) for decimal in ".,")
+    possible = [
+        c.value for c in readings if c.value is not None and not c.mark and low <= c.value * factor <= high
+    ]
+    return possible[0] if len(possible) == 1 else None
+
+
 def read_numbers(
     cells: pl.Series, notation: Notation, quantity: str | None = None, factor: float = 1.0
 ) -> pl.DataFrame:
@@ -92,7 +101,7 @@ def read_numbers(
     if notation.decimal == ",":
         plain = cells.str.replace_many([",", "."], [".", "?"])
     value = plain.cast(pl.Float64, strict=False)
-    mark = pl.Series("mark", dtype=pl.String).extend_constant(None, len(cells))
+    mark = pl.Series("mark", [None], pl.String).new_from_index(0, len(cells))
     if value.null_count() > cells.null_count() or not math.isfinite(value.sum()):
         odd = (~value.is_finite().fill_null(False) & cells.is_not_null()).arg_true()
         texts = cells.gather(odd)

@@ -23,7 +23,7 @@ def _runs(block: Block) -> pl.DataFrame:
     runs = (
         (cells if isinstance(cells, pl.Series) else pl.Series(cells, dtype=pl.String)).rle().struct.unnest()
     )
-    return pl.DataFrame({"sample": tidy_text(runs["value"]).fill_null(""), "len": runs["len"]})
+    return runs.select(tidy_text(pl.col("value")).fill_null("").alias("sample"), "len")
 
 
 def _taken(cells: Cells, rows: Rows) -> Cells:
@@ -44,7 +44,7 @@ def _part(block: Block, runs: pl.DataFrame) -> Block:
 
 
 def pieces(delivery: Delivery, max_rows: int) -> Iterator[Delivery]:
-    """Deliveries of about `max_rows` rows, each with all the rows of its samples. The first has the notices."""
+    """Deliveries of about `max_rows` rows, each with whole samples. The first has the notices."""
     if sum(len(block.lines) for block in delivery.blocks) <= max_rows:
         yield delivery
         return

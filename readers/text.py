@@ -15,6 +15,7 @@ _MARKS = (
 _ASCII = bytes(range(128))
 # Windows, DOS and Macintosh. A few accents are too little for a detector, but only one page makes them usual.
 _WESTERN = ("cp1252", "cp850", "mac_roman")
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "gb18030", "cp932"]
 _USUAL = frozenset("àáâäçèéêëìíîïñòóôöùúûüßøåÀÁÄÉÍÑÓÖÜØÅµ°º²³±×·½¼¾£€–—‘’“”•\xa0")
 _STEP_BYTES = 2**24
 
@@ -32,17 +33,27 @@ def _marked(data: bytes) -> str | None:
 def _code_page(data: bytes) -> str:
     high = data[:_STEP_BYTES].translate(None, _ASCII)[:4096]
     unusual = {page: sum(c not in _USUAL for c in high.decode(page, "replace")) for page in _WESTERN}
-    mostly_utf8 = data[:_STEP_BYTES].decode(errors="replace")
-    if len(mostly_utf8.encode("ascii", "ignore")) + 4 * mostly_utf8.count("\ufffd") < len(mostly_utf8):
-        return "utf-8"
     # Whole words without a Latin letter are another script.
-    if len(foreign := re.findall(rb"[\xa1-\xff]{4,}", data[:65536])) > 1:
+    if re.search(rb"[\xa1-\xff]{4}|(?:[\x81-\x9f].){4}", data[:65536]):
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(b" ".join(foreign)).best():
+        words = b" ".join(re.findall(rb"[\x80-\xff][@-\xff]*", data[:65536]))
+        if best := from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best():
             return best.encoding
-    best_page = min(_WESTERN, key=unusual.__getitem__)
+    best_page = min(
+        _WESTERN, key=lambda page: (unusual[page], sum(map(str.isupper, high.decode(page, "replace"))))
+    )
     return best_page if 2 * unusual[best_page] < unusual["cp1252"] else "cp1252"
+
+
+def _lenient(data: bytes) -> tuple[str, str]:
+    """Text that is not valid UTF-8, and what it was read as."""
+    text = data.decode(errors="surrogateescape")
+    strays = len(text) - len(text.encode(errors="ignore").decode())
+    if len(text) - len(text.encode("ascii", "ignore")) > 3 * strays:
+        return re.sub("[\udc80-\udcff]", lambda stray: chr(ord(stray[0]) - 0xDC00), text), "UTF-8 and Latin-1"
+    page = _code_page(data)
+    return data.decode(page, errors="replace"), page
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[Notice]]:
@@ -54,10 +65,9 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[Notice]]
     except UnicodeError as error:
         if encoding:
             raise RejectedFileError(f"is not whole {encoding.upper()} text; it may be cut short") from error
-        page = _code_page(data)
-        text = data.removeprefix(codecs.BOM_UTF8).decode(page, errors="replace")
+        text, page = _lenient(data.removeprefix(codecs.BOM_UTF8))
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        message = f"not valid UTF-8; read as {page}. If names look wrong, save the file as UTF-8"
+        message = f"not valid UTF-8; read as {page}. If names look wrong, save it as UTF-8"
         notices.append(Notice("encoding", "note", message, line))
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -70,7 +70,7 @@ UNITS: dict[str, dict[str, float]] = {
 _SPELLINGS = {
     r"microns?|micromet(?:er|re)s?": "um",
     r"millimet(?:er|re)s?": "mm",
-    r"met(?:er|re)s?|mbgl|mmv": "m",
+    r"met(?:er|re)s?|m-?(?:bgl|mv|u\.?gok)": "m",
     r"feet|foot": "ft",
     r"inch(?:es)?": "in",
     r"seconds?|secs|sek|seg": "s",

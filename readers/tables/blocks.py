@@ -9,14 +9,14 @@ from ..delivery import Block
 from ..units import scale
 from .columns import HEADS, Plan, choose, meaning_of
 from .grid import Row
-from .headings import AMOUNT
+from .meaning import AMOUNT
 from .naming import find_names
 from .passing import curve_blocks
 from .points import number_curves, point_rows
 from .records import frame_names, records
 from .results import hydrometer_block, result_blocks, result_rows
 from .scales import size_unit, unit_of
-from .table import Sheet, Table
+from .table import Sheet, Table, is_number
 
 _SHAPES = {"rows": "a row a sample", "columns": "a column a sample", "labels": "labels and values"}
 
@@ -48,7 +48,11 @@ def _scales(sheet: Sheet, table: Table, plan: Plan) -> dict[str, float]:
 
 def _note_ignored(sheet: Sheet, table: Table, plan: Plan) -> None:
     used = {column.position for column in plan.columns()}
-    ignored = [column.heading for column in table.columns if column.heading and column.position not in used]
+    ignored = [
+        column.heading or f"(no heading, number {column.position + 1})"
+        for column in table.columns
+        if column.position not in used and (column.heading or any(map(is_number, table.cells(column))))
+    ]
     if ignored:
         listed = ", ".join(f"'{heading}'" for heading in dict.fromkeys(ignored))
         sheet.explain(f"  ignored: {listed}")

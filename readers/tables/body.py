@@ -6,9 +6,10 @@ from ...schemas.errors import RejectedFileError
 from ..numbers import read_cell
 from .delimited import GAPS
 from .grid import Row
-from .sieves import read_size
+from .meaning import AMOUNT
+from .sieves import Size, read_size
 from .table import SIZES, Sheet, Table, is_number
-from .vocabulary import DESCRIPTOR, SUMMARY, words
+from .vocabulary import DESCRIPTOR, SHORT_SUMMARY, SUMMARY, words
 
 
 class Body:
@@ -19,6 +20,8 @@ class Body:
         self._sizes = [column.position for column in table.columns if column.name in SIZES]
         self._sample = column.position if (column := table.first("sample")) else -1
         self._numeric = [c.position for c in table.columns if c.meaning and c.meaning.quantity]
+        curve = {c.position for c in table.columns if c.name in (AMOUNT, "tare_g", *SIZES)}
+        self._results = set(self._numeric) - curve
         self._first = min((column.position for column in table.columns if column.meaning), default=0)
         self._name = ""
         self._of_one_sample = table.is_of_one_sample()
@@ -26,13 +29,19 @@ class Body:
     def _is_summary(self, cell: str) -> bool:
         return cell.endswith(":") or (not cell[-1].isdigit() and SUMMARY.fullmatch(words(cell)) is not None)
 
-    def holds(self, row: Row) -> bool:
+    def _is_label(self, row: Row) -> bool:
+        lead = next(cell for cell in row.cells if cell)
+        return self._of_one_sample and len(lead) > 1 and self._sheet.named(lead) is not None
+
+    def _holds(self, row: Row) -> bool:
         """The row belongs to the table, though its cells may be wrong."""
         name = row.at(self._sample)
         if name and name != self._name:
             if self._is_summary(name):
                 return False
             self._name = name
+        if not name and row.cells[0][:1].isalpha() and SUMMARY.fullmatch(words(row.cells[0])):
+            return False
         sizes = [cell for position in self._sizes if (cell := row.at(position))]
         if any(is_number(cell) or read_size(cell, self._sheet.notation.decimal) for cell in sizes):
             return True
@@ -46,8 +55,7 @@ class Body:
             return len(filled) > 1 or not (":" in name or name.startswith("# "))
         if sum(is_number(row.at(position)) for position in self._numeric) > 2:
             return True
-        is_label = self._of_one_sample and len(lead) > 1 and self._sheet.named(lead)
-        if is_label or (self._sizes and self._of_one_sample and not sizes and not is_number(lead)):
+        if self._is_label(row) or (self._sizes and self._of_one_sample and not sizes and not is_number(lead)):
             return False
         return self._has_values(row)
 
@@ -55,19 +63,38 @@ class Body:
         cells = (cell for position in self._numeric if (cell := row.at(position)))
         return any(cell[0].isdigit() or read_cell(cell).mark != "?" for cell in cells)
 
-    def is_footer(self, row: Row) -> bool:
-        """At the end of a table: text, or a number with no size beside it, such as an unlabelled total."""
-        if self._sizes and not row.at(self._sample) and not self._table.first("hydrometer_reading"):
+    def _is_margin(self, row: Row) -> bool:
+        """At either end of a table: text, or a number with no size beside it, such as an unlabelled total."""
+        if row.at(self._sample):
+            return False
+        if self._sizes and not any(row.at(position) for position in self._results):
             sizes = [cell for position in self._sizes if (cell := row.at(position))]
-            only_curve = not any(
-                c.meaning
-                and c.meaning.quantity
-                and c.name not in ("amount", "tare_g", *SIZES)
-                and row.at(c.position)
-                for c in self._table.columns
-            )
-            return only_curve and not any(cell[0].isdigit() or read_size(cell) for cell in sizes)
-        return bool(self._numeric) and not row.at(self._sample) and not self._has_values(row)
+            return not any(cell[0].isdigit() or read_size(cell) for cell in sizes)
+        return bool(self._numeric) and not self._has_values(row)
+
+    def held(self, rows: list[Row], *, at_end: bool) -> list[bool]:
+        """Whether each of a stretch of rows belongs to the table."""
+        inside = [self._holds(row) for row in rows]
+        for n in range(len(rows) if self._of_one_sample else 0):
+            if inside[n] and not self._is_margin(rows[n]):
+                break
+            inside[n] = False
+        for n in reversed(range(len(rows) if at_end else 0)):
+            lead = rows[n].at(self._sample) or next(cell for cell in rows[n].cells if cell)
+            is_summary = n and rows[n - 1].at(self._sample) != lead and SHORT_SUMMARY.fullmatch(words(lead))
+            if inside[n] and not (is_summary or self._is_margin(rows[n])):
+                break
+            inside[n] = False
+        return inside
+
+    def with_pan(self, row: Row) -> Row:
+        """Beside a column of sieve numbers and one of openings, the pan is named in only one."""
+        if len(self._sizes) < 2:
+            return row
+        pan = next((row.at(n) for n in self._sizes if read_size(row.at(n)) == Size("pan")), None)
+        return (
+            Row(row.line, [pan if n in self._sizes else c for n, c in enumerate(row.cells)]) if pan else row
+        )
 
 
 def evenly_split(sheet: Sheet, table: Table, rows: list[Row]) -> list[Row]:
@@ -95,7 +122,7 @@ def evenly_split(sheet: Sheet, table: Table, rows: list[Row]) -> list[Row]:
             or (regular and len(row.cells) > table.width)
             or (short and delimiter in GAPS)
         ):
-            curve = any(column.name == "amount" for column in table.columns) or table.samples_in == "columns"
+            curve = any(column.name == AMOUNT for column in table.columns) or table.samples_in == "columns"
             meant_for = (
                 "gradation_points"
                 if curve

@@ -4,8 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from ...schemas.inputs import HYDROMETER, READINGS, names
-from .headings import AMOUNT, Meaning, standard
+from ..delivery import Severity
+from .headings import standard
 from .layout import CURVES, folded
+from .meaning import AMOUNT, Meaning
 from .table import SIZES, Column, Sheet, Table, UnsettledError, is_number
 
 HEADS = ("head_cm", "head_start_cm", "head_end_cm")
@@ -68,14 +70,19 @@ def _in_context(sheet: Sheet, table: Table, columns: list[Column]) -> list[Colum
             name = "standpipe_area_cm2"
         elif symbol.lower() == "h1" and {"h2", "H2"} & set(symbols):
             name = "head_start_cm"
-        elif name == "test" and table.first(AMOUNT) and not held & {"specimen", "k_m_s", *HEADS}:
-            name = "specimen"
-        # Cc is also the coefficient of curvature, N a blow count or a northing, and E an easting or a modulus.
-        elif (symbol.lower() == "cc" and not held & {"recompression_index", "preconsolidation_kpa"}) or (
-            symbol in ("N", "E") and not _is_state(table, column)
+        elif (
+            name == "test"
+            and column.position >= 0
+            and table.first(AMOUNT)
+            and not held & {"specimen", "k_m_s", *HEADS}
         ):
-            name = ""
-        elif symbol.lower() in ("cr", "cs") and "compression_index" not in held:
+            name = "specimen"
+        # Cc is also the coefficient of curvature, N a blow count or a northing, and E an easting.
+        elif (
+            (symbol.lower() == "cc" and not held & {"recompression_index", "preconsolidation_kpa"})
+            or (symbol in ("N", "E") and not _is_state(table, column))
+            or (symbol.lower() in ("cr", "cs") and "compression_index" not in held)
+        ):
             name = ""
         settled.append(
             column
@@ -115,13 +122,26 @@ def _best(sheet: Sheet, table: Table, rivals: list[Column]) -> Column:
     tied = _preference(sheet, table, best) == _preference(sheet, table, second)
     # One value in two units is no conflict.
     if tied and meaning_of(best).unit == meaning_of(second).unit and table.cells(best) != table.cells(second):
-        both = f"'{best.heading}' and '{second.heading}' both give {'the curve' if best.name == AMOUNT else best.name}"
+        what = "the curve" if best.name == AMOUNT else best.name
+        both = f"'{best.heading}' and '{second.heading}' both give {what}"
         advice = f'rename one, or add "{second.heading}" = "ignore" under [columns] in a layout file'
         if best.name in (AMOUNT, "k_m_s") and best.position >= 0:
             raise UnsettledError(f"{both}; {advice}", second.line)
-        severity = "warning" if meaning_of(best).quantity else "note"
+        severity: Severity = "warning" if meaning_of(best).quantity else "note"
         sheet.notice("column_repeated", severity, f"{both}; the first is used. Else {advice}", second.line)
     return best
+
+
+def _note_gaps(sheet: Sheet, table: Table, plan: Plan) -> None:
+    """Among the sizes, numbers under a heading that is no size are probably a point with a typing error."""
+    first, last = (plan.sized[0].position, plan.sized[-1].position) if plan.sized else (0, 0)
+    for column in table.columns:
+        mistyped = column.heading[:1].isdigit() and first - 1 <= column.position <= last + 1
+        if plan.sized and not column.meaning and (first < column.position < last or mistyped):
+            known = folded(column.heading) in sheet.layout.columns
+            if not known and any(map(is_number, table.cells(column))):
+                message = f"'{column.heading}' stands among the sizes but is none; its values are left out"
+                sheet.notice("size_unreadable", "warning", message, column.line)
 
 
 def choose(sheet: Sheet, table: Table) -> Plan:
@@ -139,6 +159,7 @@ def choose(sheet: Sheet, table: Table) -> Plan:
     plan = Plan(sized=[column for column in columns if meaning_of(column).size])
     if len(plan.sized) < 2:
         plan.sized = []
+    _note_gaps(sheet, table, plan)
     has_sizes = not plan.sized and bool(
         held & {"size_mm", "mesh"} or any(c.name == "size_mm" for c in columns)
     )

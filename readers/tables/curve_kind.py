@@ -3,7 +3,8 @@
 import polars as pl
 
 from .columns import Plan, meaning_of
-from .headings import AMOUNT, curve_kind
+from .curve_headings import curve_kind
+from .meaning import AMOUNT
 from .points import shown_as_percent
 from .table import Sheet, Table, UnsettledError
 from .vocabulary import PASSING, RETAINED, VOLUME, words
@@ -40,7 +41,7 @@ def _evidence(points: pl.DataFrame) -> pl.DataFrame:
             falls=(steps <= 0.02 * _AMOUNT.max()).all() & (steps.sum() < 0),
             grows=(steps >= 0).all() & (steps.sum() > 0),
             closed=(pl.col("pan") | (pl.col("form") == "between")).any(),
-            tared=(_AMOUNT >= pl.col("tare_g")).all() if "tare_g" in points.columns else pl.lit(False),
+            tared=(pl.col("tare_g") <= _AMOUNT).all() if "tare_g" in points.columns else pl.lit(False),
         )
     )
 
@@ -65,7 +66,8 @@ def settle(
             return "gross_mass", 1.0
         if kind == "gross_mass" and "tare_g" not in points.columns:
             raise UnsettledError(
-                f'{what} include a tare that no column gives; name one "tare_g" under [columns] in a layout file',
+                f"{what} include a tare that no column gives; "
+                'name one "tare_g" under [columns] in a layout file',
                 column.line,
             )
         return kind, 1.0
@@ -98,9 +100,7 @@ def settle(
         inferred("percent in each class", "with the finest they add up to 100")
         return "retained", factor
     if kind is None:
-        advice = (
-            'add curve = "passing", "retained", "cumulative_retained" or "mass_retained" to a layout file'
-        )
+        advice = 'add curve = "passing", "retained", "mass_retained" or another kind to a layout file'
         raise UnsettledError(
             f"{what} could be passing or retained; say which in the heading, or {advice}", column.line
         )

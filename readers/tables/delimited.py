@@ -12,8 +12,8 @@ import polars as pl
 from ...schemas.errors import RejectedFileError
 from ...schemas.settings import Settings
 from ..delivery import Notice
-from ..text import as_utf8
 from ..limits import refuse_beyond, refuse_long_cells
+from ..text import as_utf8
 from .grid import Chunk, Grid, Row, numbered
 from .layout import Layout
 
@@ -48,7 +48,7 @@ def _holds_rows(cell: str, delimiter: str) -> bool:
 
 
 def _rows(data: bytes, delimiter: str, first_line: int, settings: Settings) -> list[Row]:
-    text = data.decode().replace("\r\n", "\n").replace("\ufeff", "").rstrip("\x1a\0")
+    text = data.decode().replace("\r\n", "\n").replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
     rows = []
     for row in _split(text if text.endswith("\n") else text + "\n", delimiter, first_line):
         if any(row.cells):
@@ -94,7 +94,7 @@ def _delimiter(head: str, layout: Layout) -> str:
 
 
 def _row_end(data: bytes, start: int, length: int) -> int:
-    """The end of the first row that reaches `length` bytes past `start`, outside any quotes if that is near."""
+    """The first line end `length` bytes past `start`; outside quotes, if such a one is near."""
     end = first = data.find(b"\n", start + length) + 1 or len(data)
     if end - start - length > _LONGEST_LINE_BYTES:
         raise RejectedFileError("has a line of more than 16 MB, beyond max_columns and max_cell_chars")
@@ -139,7 +139,7 @@ class Text:
         data, settings = self._data, self._settings
         lines = data.count(b"\n") + (not data.endswith(b"\n"))
         refuse_beyond(settings, "max_rows", lines)
-        if re.search(rb"[\0-\x08]", data[:4096].rstrip(b"\0")):
+        if len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:4096])) > len(data[:4096]) / 100:
             raise RejectedFileError("is not a laboratory file in a known format")
         head = data[: _row_end(data, 0, _HEAD_BYTES)]
         delimiter = self._layout.delimiter or _delimiter(

@@ -3,47 +3,28 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 from ...schemas.inputs import INPUTS, RAW_COLUMNS
+from ..numbers import read_cell
 from ..units import UNITS, own_unit, scale
 from . import vocabulary as known
-from .sieves import Size, read_size
+from .curve_headings import read_amount
+from .meaning import AMOUNT, Meaning
+from .spellings import SPELLINGS
 from .vocabulary import words
 
-# The values of a curve, beside a column of sizes or under a size as heading.
-AMOUNT = "amount"
 STANDARD = (
     frozenset(name for kind in ("points", "hydrometer", "results") for name in RAW_COLUMNS[kind])
     & INPUTS.keys()
 )
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _AT_TEMPERATURE = re.compile(
-    r"(?:@ ?)?(?<![\d^.-])(\d\d) ?(?:[°º] ?C?|deg ?C|C\b)|(?<=[kKfT_ ])(10|15|20|27)(?![^\s_,(\[)])"
+    r"(?:@ ?| [aà] )?(?<![\d^.-])(\d\d) ?(?:[°º] ?C?|deg ?C|C\b)|(?<=[kKfT_ ])(10|15|20|27)(?![^\s_,(\[)])"
 )
 _MULTIPLIER = re.compile(r"(?:[x×*·] ?)?(?:10 ?\^? ?[-−]|1?[eE]-)\d\d?|(?:[x×*·] ?)?10⁻[⁰¹²³⁴-⁹]+")
 _CORRECTED = re.compile(r"\b(corr|corrected|corrige|korrigiert)\b")
-
-
-@dataclass(frozen=True)
-class Meaning:
-    column: str
-    unit: str = ""
-    loose: bool = False
-    # For an amount: the kind of curve if the heading says, the size it names, and any other words.
-    curve: str | None = None
-    size: Size | None = None
-    remainder: str = ""
-    # For k.
-    direction: str | None = None
-    temperature_c: str | None = None
-
-    @property
-    def quantity(self) -> str | None:
-        if self.column == AMOUNT:
-            return "mass_g" if "mass" in (self.curve or "") else "percent"
-        return INPUTS[self.column].quantity if self.column in INPUTS else known.AUXILIARY[self.column]
 
 
 def _key(tokens: list[str]) -> str:
@@ -52,7 +33,7 @@ def _key(tokens: list[str]) -> str:
 
 def _index() -> dict[str, list[Meaning]]:
     index = defaultdict(list)
-    for column, spellings in known.SPELLINGS.items():
+    for column, spellings in SPELLINGS.items():
         for spelling in spellings.split(","):
             index[_key(words(spelling).split())].append(Meaning(column, loose="~" in spelling))
     return dict(index)
@@ -111,6 +92,8 @@ def _conductivity(heading: str) -> Meaning | None:
     heading = _MULTIPLIER.sub(" ", heading, count=1)
     at = _AT_TEMPERATURE.search(heading)
     for name, unit in _readings(_AT_TEMPERATURE.sub(" ", heading, count=1)):
+        if unit not in ("", "-") and not scale("conductivity_m_s", unit):
+            continue
         name, corrected = _CORRECTED.subn("", words(name))
         name, vertical = known.VERTICAL.subn("", name)
         name, horizontal = known.HORIZONTAL.subn("", name)
@@ -122,63 +105,6 @@ def _conductivity(heading: str) -> Meaning | None:
                 temperature_c=(at[1] or at[2]) if at else "20" if corrected else None,
             )
     return None
-
-
-def curve_kind(text: str) -> str | None:
-    """The kind of curve that a heading or title speaks of."""
-    plain = words(text)
-    weighed = not known.SHARE.search(plain) and bool(known.MASS.search(plain) or re.search(r"\bk?g\b", plain))
-    passing, retained = known.PASSING.search(plain), known.RETAINED.search(plain)
-    if passing:
-        return None if retained else "mass_passing" if weighed else "passing"
-    if retained or (weighed and not known.CUMULATIVE.search(plain)):
-        cumulative = "cumulative_" if known.CUMULATIVE.search(plain) else ""
-        return f"{cumulative}{'mass_' if weighed else ''}retained"
-    laser = known.VOLUME.search(plain) and known.SHARE.search(plain) and not known.CUMULATIVE.search(plain)
-    return "volume" if laser else None
-
-
-def _amount(heading: str, decimal: str) -> Meaning | None:
-    if size := read_size(heading, decimal):
-        return Meaning(AMOUNT, size=size)
-    plain, kind = words(heading), curve_kind(heading)
-    if (
-        known.GROSS.search(plain)
-        and kind in (None, "mass_retained")
-        and re.search(r"\bk?g\b|mass|weight", plain)
-    ):
-        kind = "gross_mass"
-    if plain in known.VALUE:
-        return Meaning(AMOUNT)
-    if not (kind or known.SHARE.search(plain) or known.CUMULATIVE.search(plain)):
-        return None
-    said = (
-        known.PASSING,
-        known.RETAINED,
-        known.CUMULATIVE,
-        known.MASS,
-        known.VOLUME,
-        known.SHARE,
-        known.GROSS,
-    )
-
-    def is_said(token: str, *patterns: re.Pattern[str]) -> bool:
-        return all(w in known.JOINING or any(p.fullmatch(w) for p in patterns) for w in words(token).split())
-
-    tokens = re.findall(
-        r"[^\s_%()\[\]:]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=\d)_(?=\d)", _split, heading)
-    )
-    others = [token for token in tokens if token == "A" or not is_said(token, *said)]
-    size = read_size(" ".join(others), decimal) or read_size(" ".join(others[:-1]), decimal)
-    remainder = "" if size else " ".join(t for t in others if t == "A" or not is_said(t, known.FILLER, *said))
-    if remainder and not kind:
-        return None
-    unit = re.search(r"\b(pct|fraction|kg|lb|g)\b", known.SHARE.sub("pct", plain))
-    return Meaning(AMOUNT, unit[1].replace("pct", "%") if unit else "", False, kind, size, remainder)
-
-
-def _split(match: re.Match[str]) -> str:
-    return "." if match[0] else " "
 
 
 def _with_unknown_unit(heading: str) -> Meaning | None:
@@ -204,7 +130,7 @@ def standard(name: str) -> Meaning:
 @lru_cache(maxsize=16384)
 def read_heading(heading: str, decimal: str = ".") -> Meaning | None:
     heading = " ".join(heading.split()).strip(":=*\"' ") if not heading.endswith('"') else heading
-    if not heading or len(heading) > 100:
+    if len(heading) > 100 or not any(read_cell(heading)):
         return None
     # Porosity's name does not say whether it is a fraction or a percentage.
     if (name := re.sub(r"[ -]", "_", heading.lower())) in STANDARD - {"porosity"}:
@@ -216,6 +142,6 @@ def read_heading(heading: str, decimal: str = ".") -> Meaning | None:
     return (
         _conductivity(heading)
         or _property(heading)
-        or _amount(heading, decimal)
+        or read_amount(heading, decimal)
         or _with_unknown_unit(heading)
     )

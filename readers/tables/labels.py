@@ -6,8 +6,10 @@ from dataclasses import replace
 
 from ..numbers import read_cell
 from .grid import Row
-from .headings import AMOUNT, is_unit
+from .headings import is_unit
+from .meaning import AMOUNT
 from .table import SIZES, Column, Sheet
+from .vocabulary import words
 
 _BOTH_IN_ONE = re.compile(r"#? ?([^:=]+?) ?[:=] *(\S.*)")
 _SAMPLE_TITLE = re.compile(r"(\w+) +(\S*\d\S*|[A-Z])")
@@ -24,6 +26,9 @@ def _label(sheet: Sheet, heading: str, value: str, after: str, line: int) -> Col
         meaning = fuller if fuller and fuller.unit else meaning
     # A title's project would part a sample from its other files, which do not repeat it.
     if not meaning or meaning.column in (AMOUNT, "project", "unit", *SIZES):
+        return None
+    # In a title, this may as well be the technician's.
+    if words(heading) in ("name", "id"):
         return None
     if meaning.quantity is None:
         return Column(heading, replace(meaning, unit=""), line, value=value)
@@ -66,7 +71,7 @@ def names_sample(labels: Iterable[Column]) -> bool:
 
 
 def by_sample(labels: list[Column]) -> list[list[Column]]:
-    """Part the labels of several samples. Each begins with the label that the first begins with, if that recurs."""
+    """Part the labels of several samples: at each name, or at the first label if that recurs with them."""
     openings = [label for label in labels if label.name == "sample"]
     openings = [label for label in openings if label.heading == openings[0].heading]
     if len(openings) < 2:

@@ -10,9 +10,10 @@ from typing import Any
 
 from ...schemas.errors import RejectedFileError
 from ..units import scale
-from .headings import AMOUNT, STANDARD, Meaning, read_heading, standard
+from .headings import STANDARD, read_heading, standard
+from .meaning import AMOUNT, Meaning
 from .sieves import read_size
-from .vocabulary import AUXILIARY
+from .spellings import AUXILIARY
 
 # In the order of preference, where a table gives its curve in several ways.
 CURVES = (

@@ -4,7 +4,7 @@ import polars as pl
 
 from ..numbers import read_numbers
 from .columns import HEADS, Plan
-from .headings import AMOUNT, Meaning
+from .meaning import AMOUNT, Meaning
 from .table import SIZES, Column, Sheet, Table, UnsettledError
 
 # These hold for a sample's later rows when only its first row gives them.
@@ -98,8 +98,13 @@ def fill_names(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     carried = [c for c in (_CARRIED if series else _CARRIED[:1]) if c in rows.columns and rows[c].has_nulls()]
     if not carried:
         return rows
-    first = _SAMPLE.ne_missing(_SAMPLE.shift())
-    return rows.with_columns(
-        pl.when(first).then(pl.col(c).fill_null("")).otherwise(c).forward_fill().replace("", None).alias(c)
-        for c in carried
-    )
+    return rows.with_columns(_within_run(name) for name in carried)
+
+
+def _within_run(name: str) -> pl.Expr:
+    """Fill gaps from above, among the rows of one name; a place also from below."""
+    column, run = pl.col(name), _SAMPLE.rle_id()
+    known_in = pl.when(column.is_not_null()).then(run)
+    above = pl.when(known_in.forward_fill() == run).then(column.forward_fill())
+    below = pl.when(known_in.backward_fill() == run).then(column.backward_fill())
+    return (above if name in ("specimen", "specimen_depth_m", "test") else above.fill_null(below)).alias(name)

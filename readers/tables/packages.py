@@ -1,7 +1,7 @@
 """A look inside an xlsx or ods package before it is opened.
 
 The workbook library lays out every cell between a sheet's corners, so its extent is checked first. It also
-hides number formats, and a cell that shows 25 % holds 0.25.
+hides errors and number formats, and a cell that shows 25 % holds 0.25.
 """
 
 import io
@@ -14,8 +14,8 @@ from ...schemas.errors import RejectedFileError
 from ...schemas.settings import Settings
 from ..limits import refuse_beyond
 
-# By sheet name: row and column, counted from 0.
-Percentages = dict[str, set[tuple[int, int]]]
+# By sheet name, then row and column counted from 0: "%", or the error that the cell shows.
+Shown = dict[str, dict[tuple[int, int], str]]
 _CELL_BYTES = 32
 _BUILT_IN_PERCENT = {b"9", b"10"}
 
@@ -50,7 +50,7 @@ def _percent_styles(styles: bytes) -> set[bytes]:
     return {b"%d" % n for n, tag in enumerate(cell_styles) if _attribute(tag, b"numFmtId") in formats}
 
 
-def _xlsx(package: zipfile.ZipFile, settings: Settings) -> Percentages:
+def _xlsx(package: zipfile.ZipFile, settings: Settings) -> Shown:
     def part(name: str) -> bytes:
         return package.read(name) if name in package.namelist() else b""
 
@@ -59,9 +59,9 @@ def _xlsx(package: zipfile.ZipFile, settings: Settings) -> Percentages:
         _attribute(tag, b"Id"): "xl/" + _attribute(tag, b"Target").decode().lstrip("/").removeprefix("xl/")
         for tag in _tags(part("xl/_rels/workbook.xml.rels"), b"Relationship")
     }
-    found: Percentages = {}
+    found: Shown = {}
     for sheet in _tags(part("xl/workbook.xml"), b"sheet"):
-        cells = found.setdefault(unescape(_attribute(sheet, b"name").decode()), set())
+        cells = found.setdefault(unescape(_attribute(sheet, b"name").decode()), {})
         xml = part(targets.get(_attribute(sheet, b"id"), ""))
         rows, widest = 0, b""
         # Cells that are only formatted close at once, and take no room.
@@ -69,8 +69,12 @@ def _xlsx(package: zipfile.ZipFile, settings: Settings) -> Percentages:
             rows = max(rows, int(cell[2]))
             if (len(cell[1]), cell[1]) > (len(widest), widest):
                 widest = cell[1]
-            if styles and _attribute(cell[0], b"s") in styles:
-                cells.add((int(cell[2]) - 1, _column(cell[1]) - 1))
+            if b't="e"' in cell[0]:
+                shown = "#N/A" if b"#N/A" in xml[cell.end() : xml.find(b"c>", cell.end())] else "#ERROR"
+            else:
+                shown = "%" if styles and _attribute(cell[0], b"s") in styles else ""
+            if shown:
+                cells[int(cell[2]) - 1, _column(cell[1]) - 1] = shown
         _refuse_extent(rows, _column(widest), settings)
     return found
 
@@ -90,21 +94,21 @@ def _ods_cells(table: bytes) -> Iterator[tuple[range, range, bytes]]:
                 yield rows, columns, kind
 
 
-def _ods(package: zipfile.ZipFile, settings: Settings) -> Percentages:
-    found: Percentages = {}
+def _ods(package: zipfile.ZipFile, settings: Settings) -> Shown:
+    found: Shown = {}
     for table in re.split(rb"<table:table(?=\s)", package.read("content.xml"))[1:]:
-        cells = found.setdefault(unescape(_attribute(table[: table.find(b">")], b"name").decode()), set())
+        cells = found.setdefault(unescape(_attribute(table[: table.find(b">")], b"name").decode()), {})
         widest = 0
         for rows, columns, kind in _ods_cells(table):
             widest = max(widest, columns.stop)
             _refuse_extent(rows.stop, widest, settings)
             if kind == b"percentage":
-                cells.update((row, column) for row in rows for column in columns)
+                cells.update(((row, column), "%") for row in rows for column in columns)
     return found
 
 
-def inspect(data: bytes, settings: Settings) -> tuple[str, Percentages]:
-    """The format of a zipped workbook that is within the limits, and its cells shown as percentages."""
+def inspect(data: bytes, settings: Settings) -> tuple[str, Shown]:
+    """The format of a zipped workbook within the limits, and its percentage and error cells."""
     with zipfile.ZipFile(io.BytesIO(data)) as package:
         refuse_beyond(settings, "max_unpacked_mb", sum(part.file_size for part in package.infolist()) / 1e6)
         if "xl/workbook.xml" in package.namelist():

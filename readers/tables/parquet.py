@@ -4,8 +4,8 @@ import io
 from collections.abc import Iterator, Sequence
 
 import polars as pl
-import pyarrow as pa
-import pyarrow.parquet as pq
+import pyarrow as pa  # type: ignore[import-untyped, unused-ignore]
+import pyarrow.parquet as pq  # type: ignore[import-untyped, unused-ignore]
 
 from ...schemas.errors import RejectedFileError
 from ...schemas.settings import Settings

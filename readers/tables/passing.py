@@ -9,14 +9,15 @@ from ...schemas.rules.rule import say
 from ..delivery import Block
 from .columns import Plan, meaning_of
 from .curve_kind import TOTAL_TOLERANCE_PCT, settle, stated_kind
-from .headings import AMOUNT
+from .meaning import AMOUNT
 from .points import FORMS
 from .table import Sheet, Table
 
 _AMOUNT, _SIZE, _FORM, _PAN = pl.col(AMOUNT), pl.col("size_mm"), pl.col("form"), pl.col("pan")
 _TYPED = ("typed_size", "typed_amount")
-_OPTIONAL = {"high_mm": pl.Float64, "dry_mass_g": pl.Float64, "form": FORMS} | dict.fromkeys(
-    _TYPED, pl.Categorical
+_OPTIONAL = pl.Schema(
+    {"high_mm": pl.Float64(), "dry_mass_g": pl.Float64(), "form": FORMS}
+    | dict.fromkeys(_TYPED, pl.Categorical())
 )
 
 
@@ -25,7 +26,7 @@ def _ordered(points: pl.DataFrame) -> pl.DataFrame:
     points = points.with_columns(
         pl.lit(None, dtype).alias(c) for c, dtype in _OPTIONAL.items() if c not in points.columns
     )
-    key = [c for c in ("project", "sample", "specimen") if c in points.columns]
+    key: list[str] = [c for c in ("project", "sample", "specimen") if c in points.columns]
     key += [c for c in ("location", "depth_m") if c in points.columns and not points[c].has_nulls()]
     points = points.with_row_index("curve").with_columns(
         pl.col("curve").min().over(key), _FORM.fill_null("at")
@@ -56,8 +57,8 @@ def _total(kind: str, summed: pl.Expr, closed: pl.Expr) -> tuple[pl.Expr, pl.Exp
     """What the amounts are shares of, and why a curve has no such total."""
     if "mass" not in kind:
         off = (summed > 100 + TOTAL_TOLERANCE_PCT) | (closed & (summed < 100 - TOTAL_TOLERANCE_PCT))
-        fault = pl.when(off).then(say("the classes add up to {} %; expected 100", summed.round(2)))
-        return pl.when(closed | (summed > 100)).then(summed).otherwise(100.0), fault
+        message = say("the classes add up to {} %; expected 100", summed.round(2))
+        return pl.when(closed | (summed > 100)).then(summed).otherwise(100.0), pl.when(off).then(message)
     stated = pl.col("dry_mass_g").max().over("curve")
     fault = (
         pl.when(stated.is_null() & ~closed)
@@ -136,8 +137,8 @@ def _from_retained(sheet: Sheet, table: Table, points: pl.DataFrame, kind: str) 
 
 
 def _as_passing(points: pl.DataFrame) -> pl.DataFrame:
-    """What passes a class passes its upper size. A pan is no point, unless it is the only word on its size."""
-    same_size = (_SIZE == _SIZE.shift()) & (pl.col("curve") == pl.col("curve").shift())
+    """What passes a class passes its upper size. A pan is no point, unless its size has no other."""
+    same_size = (_SIZE.shift() == _SIZE) & (pl.col("curve") == pl.col("curve").shift())
     spare = (_FORM == "pan") | (_FORM == "above") | (_PAN & (_FORM == "below") & (same_size | (_AMOUNT == 0)))
     return points.filter(~spare.fill_null(False)).with_columns(size_mm=pl.coalesce("high_mm", _SIZE))
 
@@ -164,7 +165,9 @@ def curve_blocks(
 
     def block(rows: pl.DataFrame) -> Block:
         columns = {name: rows[name] for name in kept} | {"passing_pct": rows[AMOUNT]}
-        depths = {name: scales[name] for name in ("depth_m", "specimen_depth_m") if name in scales}
+        depths: dict[str, float] = {
+            name: scales[name] for name in ("depth_m", "specimen_depth_m") if name in scales
+        }
         return Block("points", rows["line"], columns, depths, sheet.grid.sheet, notation=sheet.notation)
 
     typed = [name for name in _TYPED if name in points.columns and points[name].count()]

@@ -5,7 +5,7 @@ import polars as pl
 from ...schemas.inputs import IDENTITY, names
 from ..numbers import read_numbers
 from .columns import Plan, meaning_of
-from .headings import AMOUNT
+from .meaning import AMOUNT
 from .sieves import Size, read_size
 from .table import Sheet, Table, is_number
 
@@ -24,7 +24,7 @@ def _sizes(sizes: list[Size | None], unit: str) -> pl.DataFrame:
 
 
 def _size_columns(cells: pl.Series, sheet: Sheet, unit: str) -> list[pl.Series]:
-    """`size_mm`; for more than plain numbers in mm also `high_mm`, `form` and, where unreadable, `typed_size`."""
+    """`size_mm`; unless all are plain mm, also `high_mm`, `form` and any unreadable `typed_size`."""
     value = read_numbers(cells, sheet.notation)
     if unit == "mm" and not value["mark"].count() and value["value"].count() == cells.count():
         return [value["value"].alias("size_mm")]
@@ -44,7 +44,7 @@ def _amount_columns(cells: pl.Series, sheet: Sheet, quantity: str | None, factor
 
 
 def number_curves(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame:
-    """With a curve on each row, a sample's different curves are specimens, and a repeated one is read once."""
+    """With a curve on each row, a sample's different curves are specimens; a repeat is read once."""
     if not plan.sized or rows["sample"].n_unique() == rows.height:
         return rows
     cells = pl.col([f"size {n}" for n in range(len(plan.sized))])
@@ -53,7 +53,9 @@ def number_curves(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     ]
     has_curve = pl.any_horizontal(cells.is_not_null())
     rows = rows.with_row_index("order")
-    rows = rows.with_columns(first=pl.when(has_curve).then(pl.col("order").min().over(*identity, cells)))
+    rows = rows.with_columns(
+        first=pl.when(has_curve).then(pl.col("order").min().over(*identity, pl.struct(cells)))
+    )
     number = pl.col("first").rank("dense").over(identity)
     specimen = pl.when(pl.col("first").drop_nulls().n_unique().over(identity) > 1).then(
         number.cast(pl.String)

@@ -56,13 +56,14 @@ def _refuse_unfit(layout: Layout, found: list[tuple[Sheet, Table]]) -> None:
 
 
 def _default_name(sheet: Sheet, found: list[tuple[Sheet, Table]], stem: str) -> str:
-    """For a table that names no sample: its sheet if that is a name, else the one sample labelled, else the file."""
+    """For a table that names no sample: its sheet, else the one sample labelled, else the file."""
     name, rule = sheet.grid.sheet, sheet.layout.sample
     if name and rule != "file":
-        plain = PLAIN_SHEET.fullmatch(words(name))
-        if rule == "sheet" or not plain:
+        plain, several = PLAIN_SHEET.fullmatch(words(name)), any(other is not sheet for other, _ in found)
+        # A template's one sheet has the same name in every file.
+        if rule == "sheet" or (not plain and (several or re.search(r"\d", name))):
             return name
-        if plain[0][-1].isdigit() and any(other is not sheet for other, _ in found):
+        if several and name[-1].isdigit():
             return f"{stem} {name}"
     labelled = {label.value for _, table in found for label in table.labels if label.name == "sample"}
     return labelled.pop() if len(labelled) == 1 and not rule else stem
@@ -94,7 +95,8 @@ def read_tables(request: Request) -> Delivery:
     for sheet in sheets:
         if delimiter := sheet.grid.delimiter:
             sheet.explain(
-                f"text split by {_DELIMITERS.get(delimiter, delimiter)}, decimal mark '{sheet.notation.decimal}'"
+                f"text split by {_DELIMITERS.get(delimiter, delimiter)}, "
+                f"decimal mark '{sheet.notation.decimal}'"
             )
         tables = find_tables(sheet)
         found += [(sheet, table) for table in tables]

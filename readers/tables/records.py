@@ -1,7 +1,8 @@
 """The rows of a table become frames of text under standard names."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import compress
 
 import polars as pl
 
@@ -13,7 +14,7 @@ from .naming import fill_names, name_by_place
 from .table import Column, Sheet, Table
 
 # The column that each auxiliary one stands in for, and how.
-_STANDS_FOR = {
+_STANDS_FOR: dict[str, tuple[str, Callable[[pl.Series], pl.Series]]] = {
     "area_cm2": ("diameter_cm", lambda area: (area * 4 / math.pi).sqrt()),
     "standpipe_area_cm2": ("standpipe_diameter_cm", lambda area: (area * 4 / math.pi).sqrt()),
     "temperature_f": ("temperature_c", lambda degrees: (degrees - 32) / 1.8),
@@ -30,10 +31,11 @@ def frame_names(plan: Plan) -> dict[str, Column]:
 
 def _cells(chunk: Chunk, columns: dict[str, Column]) -> pl.DataFrame:
     if isinstance(chunk, list):
-        cells: dict[str, list[str | None] | list[int]] = {"line": [row.line for row in chunk]}
-        for name, column in columns.items():
-            cells[name] = [column.value or row.at(column.position) or None for row in chunk]
-        return pl.DataFrame(cells, {"line": pl.UInt32} | dict.fromkeys(columns, pl.String))
+        series = [
+            pl.Series(name, [column.value or row.at(column.position) or None for row in chunk], pl.String)
+            for name, column in columns.items()
+        ]
+        return pl.DataFrame([pl.Series("line", [row.line for row in chunk], pl.UInt32), *series])
 
     def text(column: Column) -> pl.Expr:
         if str(column.position) not in chunk.columns:
@@ -84,7 +86,7 @@ def records(
         yield table.rows
         for chunk in table.rest or ():
             if isinstance(chunk, list):
-                chunk = evenly_split(sheet, table, [row for row in chunk if body.holds(row)])
+                chunk = evenly_split(sheet, table, list(compress(chunk, body.held(chunk, at_end=True))))
             yield chunk
 
     before = None

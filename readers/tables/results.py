@@ -1,13 +1,14 @@
 """Blocks of limits, properties, permeability tests and hydrometer readings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import polars as pl
 
 from ...schemas.inputs import COMPOSITION, IDENTITY, LIMITS, RAW_COLUMNS, STATE, STRESS, names
 from ..delivery import Block
 from .columns import HEADS, Plan, meaning_of
-from .headings import AMOUNT
+from .meaning import AMOUNT
 from .table import Sheet
 
 _IDENTITY = names(IDENTITY)
@@ -17,7 +18,7 @@ _READING = "hydrometer_reading"
 _CONDITIONS = ("temperature_c", "time_s", "test", "method", "direction", "condition")
 
 
-def _any(columns: list[str]) -> pl.Expr:
+def _any(columns: Sequence[str]) -> pl.Expr:
     return pl.any_horizontal(pl.col(columns).is_not_null()) if columns else pl.lit(False)
 
 
@@ -40,10 +41,19 @@ def result_rows(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame | None:
         )
     if not values:
         return None
-    again = _any(points) & pl.all_horizontal(
-        pl.col(name).eq_missing(pl.col(name).shift()) for name in columns
+    # Most repeats stand together, and dropping them here keeps a large file small.
+    return (
+        rows.lazy()
+        .filter(_is_new(tuple(columns), tuple(values), tuple(points)))
+        .select("line", *columns, on_curve=_any(points))
+        .collect(engine="in-memory")
     )
-    return rows.select("line", *columns, on_curve=_any(points), keep=_any(values) & ~again).filter("keep")
+
+
+@lru_cache(maxsize=256)
+def _is_new(columns: tuple[str, ...], values: tuple[str, ...], points: tuple[str, ...]) -> pl.Expr:
+    repeats = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in columns)
+    return _any(values) & ~(_any(points) & repeats)
 
 
 def _once_each(rows: pl.DataFrame) -> pl.DataFrame:
@@ -53,7 +63,10 @@ def _once_each(rows: pl.DataFrame) -> pl.DataFrame:
         return rows
     identity = [name for name in columns if name in ("project", "sample", "specimen", "location", "depth_m")]
     tested = [name for name in columns if name.startswith("k ") or name in (*HEADS, "cv_m2_yr")]
-    rows = rows.filter(~pl.col("on_curve") | pl.struct(columns).is_first_distinct())
+    # A row that adds nothing to those above it repeats them, though it may leave some of their cells empty.
+    told = pl.col([name for name in columns if name not in _IDENTITY])
+    repeats = pl.all_horizontal(told.is_null() | told.eq_missing(told.forward_fill().shift())).over(identity)
+    rows = rows.filter(~pl.col("on_curve") | (pl.struct(columns).is_first_distinct() & ~repeats))
     for family in (names(LIMITS), names(COMPOSITION), names(STATE, STRESS)):
         if held := [name for name in family if name in columns]:
             new = ~pl.col("on_curve") | pl.struct(*identity, *held).is_first_distinct()
@@ -64,7 +77,7 @@ def _once_each(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _lines(rows: pl.DataFrame, plan: Plan, position: int, across: bool) -> pl.Series:
-    """Where samples are columns or labels, a record spans lines; it is placed at its k, or its first result."""
+    """A record in a column or in labels spans lines; it is placed at its k, or its first result."""
     placed = plan.conductivities[position : position + 1] or [
         column for name, column in plan.single.items() if name in rows.columns and name not in _IDENTITY
     ]

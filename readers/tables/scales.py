@@ -6,7 +6,7 @@ from statistics import median
 from ..numbers import read_cell
 from ..units import own_unit, scale
 from .columns import Plan, meaning_of
-from .headings import AMOUNT
+from .meaning import AMOUNT
 from .sieves import evident_unit, read_size
 from .table import Column, Sheet, Table, UnsettledError
 from .vocabulary import words
@@ -24,7 +24,7 @@ _USUALLY_ABOVE_ONE = ("water_content_pct", "saturation_pct", "clay_pct", "silt_p
 
 def _bare_numbers(sheet: Sheet, table: Table, column: Column) -> list[float]:
     """Those that carry no unit of their own."""
-    cells = (read_cell(cell, *sheet.notation) for cell in table.cells(column)[:200])
+    cells = (read_cell(cell, sheet.notation.decimal, certain=True) for cell in table.cells(column)[:200])
     return [cell.value for cell in cells if cell.value is not None]
 
 

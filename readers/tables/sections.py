@@ -7,11 +7,11 @@ from ...schemas.inputs import IDENTITY, READINGS, names
 from .body import Body, evenly_split
 from .grid import Row, rows_of
 from .header import find_header
-from .headings import AMOUNT, Meaning
 from .labels import by_sample, names_sample, read_labels
+from .meaning import AMOUNT
+from .side_by_side import side_by_side
 from .table import SIZES, Column, Sheet, Table, is_number
 from .transposed import turned
-from .vocabulary import PLAIN_SHEET, words
 
 # Labels that still hold for the next table of the same sample.
 _LASTING = {
@@ -39,15 +39,11 @@ def _may_be_header(sheet: Sheet, table: Table, row: Row, after_gap: bool) -> boo
     """A quick test that spares the rows of a table the full one."""
     lead = next(cell for cell in row.cells if cell)
     if any(map(is_number, row.cells)):
-        return lead == table.titles[0] if table.titles and not after_gap else sheet.named(lead) is not None
+        return lead in table.titles[:1] or (after_gap and sheet.named(lead) is not None)
     if table.samples_in == "columns":
         # `Size | % passing | % passing` below the names belongs to the same table.
-        kinds = {
-            sheet.named(row.at(column.position))
-            for column in table.columns
-            if column.name == "sample" and column is not table.columns[0]
-        }
-        return len(kinds) > 1 or not any(kind and kind.column == AMOUNT for kind in kinds)
+        kinds = [meaning for cell in row.cells if (meaning := sheet.named(cell)) and meaning.column == AMOUNT]
+        return len(kinds) < 2 or len(set(kinds)) > 1
     return True
 
 
@@ -93,11 +89,7 @@ def _parts(
     A sample's label between rows starts another table under the same header.
     """
     body = Body(sheet, table)
-    inside = [body.holds(row) for row in table.rows]
-    for n in reversed(range(len(inside) if table.rest is None else 0)):
-        if inside[n] and not body.is_footer(table.rows[n]):
-            break
-        inside[n] = False
+    inside = body.held(table.rows, at_end=table.rest is None)
     parts = [(replace(table, rows=[]), list(above))]
     loose: list[Row] = []
     for row, held in zip(table.rows, inside, strict=True):
@@ -111,7 +103,7 @@ def _parts(
             parts.append((replace(table, rows=[], labels=[]), loose[start:]))
         else:
             around += loose
-        parts[-1][0].rows.append(row)
+        parts[-1][0].rows.append(body.with_pan(row))
         loose = []
     part, around = parts[-1]
     start = (
@@ -119,31 +111,6 @@ def _parts(
     )
     around += loose[:start]
     return parts, loose[start:]
-
-
-def _side_by_side(sheet: Sheet, table: Table, above: Row | None) -> list[Table]:
-    """`Size, Passing, Size, Passing` is a table for each pair, named by the cell above it."""
-    groups: list[list[Column]] = [[]]
-    for column in table.columns:
-        held = {other.name for other in groups[-1]}
-        if AMOUNT in held and held & set(SIZES) and column.name in held & {"sample", *SIZES}:
-            groups.append([])
-        groups[-1].append(column)
-    if len(groups) < 2 or not all(any(column.name == AMOUNT for column in group) for group in groups):
-        return [table]
-    tables = []
-    for group in groups:
-        part = replace(table, columns=group)
-        span = Row(table.line - 1, [above.at(column.position) for column in group] if above else [])
-        title = next((cell for cell in span.cells if cell), "")
-        if not part.first("sample") and (shared := table.first("sample")):
-            part.columns = [shared, *group]
-        elif names_sample(labels := read_labels(sheet, [span])):
-            part.labels = labels + [label for label in table.labels if label.line != span.line]
-        elif title and not PLAIN_SHEET.fullmatch(words(title)) and not names_sample(table.labels):
-            part.labels = [Column("the cell above", Meaning("sample"), span.line, value=title), *table.labels]
-        tables.append(part)
-    return tables
 
 
 def _only_labels(groups: list[list[Column]]) -> Iterator[Table]:
@@ -155,7 +122,7 @@ def _only_labels(groups: list[list[Column]]) -> Iterator[Table]:
 
 def _described(sheet: Sheet, table: Table, around: list[Row], lasting: list[Column]) -> Iterator[Table]:
     """Give a table its labels and titles, and say which rows with numbers are left unread."""
-    headed = {column.position for column in table.columns if column.heading}
+    headed = set(range(table.width)) - {column.position for column in table.columns if not column.heading}
     beside = []
     if table.is_of_one_sample() and any(len(row.cells) > len(headed) for row in table.rows):
         beside = [
@@ -166,9 +133,7 @@ def _described(sheet: Sheet, table: Table, around: list[Row], lasting: list[Colu
     if not table.is_of_one_sample() and not (names_sample(labels) and len(table.rows) < 2):
         labels = [label for label in labels if label.name in _COMMON and label.line < table.line]
     used = {label.line for group in (*earlier, labels) for label in group}
-    if unread := [row.line for row in around if row.line not in used and any(map(is_number, row.cells))]:
-        lines = ", ".join(map(str, unread[:12])) + ", ..." * (len(unread) > 12)
-        sheet.notice("row_ignored", "note", f"not read, as titles or summaries: lines {lines}", unread[0])
+    sheet.note_unread([row for row in around if row.line not in used])
     if not names_sample(labels):
         labels += [label for label in lasting if label.name not in {other.name for other in labels}]
     above = [row for row in around if row.line < table.line]
@@ -176,7 +141,7 @@ def _described(sheet: Sheet, table: Table, around: list[Row], lasting: list[Colu
     table.titles = table.titles + [
         cell for row in reversed(above) if row.line not in used for cell in row.cells if cell
     ]
-    yield from _side_by_side(sheet, table, above[-1] if above else None)
+    yield table
 
 
 def find_tables(sheet: Sheet) -> list[Table]:
@@ -211,7 +176,7 @@ def find_tables(sheet: Sheet) -> list[Table]:
             parts, above = _parts(sheet, table, above, table is stretches[-1])
             for part, _ in parts:
                 part.rows = evenly_split(sheet, part, part.rows)
-        for part, around in parts:
+        for part, around in (pair for whole in parts for pair in side_by_side(sheet, *whole)):
             lasting = [label for label in tables[-1].labels if label.name in _LASTING] if tables else []
             tables += _described(sheet, part, around, lasting)
     return tables

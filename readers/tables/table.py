@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ...schemas.errors import RejectedFileError
-from ..delivery import Delivery, Notice, Notation, Severity
+from ..delivery import Delivery, Notation, Notice, Severity
 from .grid import Chunk, Grid, Row
-from .headings import Meaning
 from .layout import Layout
+from .meaning import Meaning
 
 _NUMBER = re.compile(r"[-+<>]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)? ?%?")
 SIZES = ("size_mm", "mesh")
@@ -91,6 +91,11 @@ class Sheet:
         self.delivery.notices.append(
             Notice(rule, severity, message, line, self.grid.sheet, None, refused_from)
         )
+
+    def note_unread(self, rows: list[Row]) -> None:
+        if lines := [row.line for row in rows if any(map(is_number, row.cells))]:
+            listed = ", ".join(map(str, lines[:12])) + ", ..." * (len(lines) > 12)
+            self.notice("row_ignored", "note", f"not read, as titles or summaries: lines {listed}", lines[0])
 
     def explain(self, text: str) -> None:
         self.delivery.explanation.append(text)

@@ -2,15 +2,22 @@
 
 from dataclasses import replace
 
+from ..numbers import read_cell
 from .grid import Row
-from .headings import AMOUNT, Meaning
-from .sieves import evident_unit, read_size
+from .meaning import AMOUNT, Meaning
+from .sieves import evident_unit
 from .table import SIZES, Column, Sheet, Table, is_number
-from .vocabulary import NOT_MEASURED, SUMMARY, words
+from .vocabulary import NOT_MEASURED, SHORT_SUMMARY, SUMMARY, words
+
+_SOILS = ("clay_pct", "silt_pct", "bentonite_pct")
 
 
 def _is_summary(name: str) -> bool:
-    return SUMMARY.fullmatch(words(name)) is not None
+    return bool(SUMMARY.fullmatch(words(name)) or SHORT_SUMMARY.fullmatch(words(name)))
+
+
+def _is_result(cell: str) -> bool:
+    return cell[:1].isdigit() or read_cell(cell).mark not in (None, "?") or is_number(cell)
 
 
 def _named_amounts(amounts: list[Column], above: Row | None) -> list[Column]:
@@ -18,7 +25,7 @@ def _named_amounts(amounts: list[Column], above: Row | None) -> list[Column]:
     if len(amounts) < 2 or len({column.meaning and column.meaning.curve for column in amounts}) > 1:
         return []
     names = [column.meaning.remainder if column.meaning else "" for column in amounts]
-    if above and not any(names):
+    if above and not any(names) and not any(is_number(cell) and not cell.isdigit() for cell in above.cells):
         names = [above.at(column.position) for column in amounts]
     if not all(names) or any(NOT_MEASURED.search(words(name)) for name in names):
         return []
@@ -63,6 +70,11 @@ def sample_columns(sheet: Sheet, header: Table, above: Row | None, below: list[R
         key = header.columns[filled[0].position - 1] if blank_corner and not filled[0].meaning else filled[0]
     others = [c for c in filled if c.position > key.position and c.name not in ("unit", *SIZES)]
     worded = [column for column in others if column.meaning and not column.meaning.size]
+    if sizes:
+        # Beside sizes, `Clay` and `E` are names of samples.
+        worded = [
+            c for c in worded if c.name not in _SOILS and not (len(c.heading) == 1 and c.heading.isalpha())
+        ]
     amounts = [column for column in worded if column.name == AMOUNT]
     if sheet.layout.samples_in:
         names = _named_amounts(amounts, above) or others
@@ -87,9 +99,13 @@ def turned(sheet: Sheet, table: Table, above: list[Row]) -> Table:
     """Each of the sheet's rows becomes a column that remembers its line."""
     key, unit = table.columns[0], table.first("unit")
     names = [c for c in table.columns[1:] if c.name == "sample" and not _is_summary(c.heading)]
-    names = [c for c in names if any(row.at(c.position)[:1] in set("0123456789.,<Nn") for row in table.rows)]
+    names = [c for c in names if any(_is_result(row.at(c.position)) for row in table.rows)]
+    used = {column.position for column in (key, unit, *names) if column}
+    if left := [column.heading for column in table.columns if column.position not in used]:
+        sheet.notice("column_ignored", "note", f"columns not read: {', '.join(map(repr, left))}", table.line)
     columns = [Column("sample", Meaning("sample"), table.line, 0)]
     kept, titles = [], [key.heading, *table.titles]
+    skipped: list[Row] = []
     sizes, interrupted, ended = set(), False, False
     for row in [*above, *table.rows]:
         label = row.at(key.position) or next((cell for cell in row.cells[: key.position] if cell), "")
@@ -101,14 +117,9 @@ def turned(sheet: Sheet, table: Table, above: list[Row]) -> Table:
             # A second run of the same sizes holds something else: retained beside passing, or a statistic.
             ended |= interrupted and meaning.size in sizes
             sizes.add(meaning.size)
-            meaning = None if ended else meaning
-        elif (
-            label[:1].isdigit()
-            and not ended
-            and any(map(is_number, cells))
-            and not read_size(label.split()[0])
-        ):
-            sheet.notice("malformed_row", "error", f"'{label}' is not a size; the row is left out", row.line)
+            if ended:
+                skipped += [row] * any(cells)
+                continue
         else:
             interrupted = bool(sizes)
             if not sizes and not any(map(is_number, cells)):
@@ -116,6 +127,7 @@ def turned(sheet: Sheet, table: Table, above: list[Row]) -> Table:
         if any(cells) and not (meaning and meaning.column in ("sample", *SIZES)):
             columns.append(Column(label, meaning, row.line, len(columns)))
             kept.append(cells)
+    sheet.note_unread(skipped)
     rows = [Row(table.line, [name.heading, *(cells[n] for cells in kept)]) for n, name in enumerate(names)]
     if key.meaning and key.name in SIZES:
         # The corner's unit is that of the sizes below it.

@@ -1,5 +1,6 @@
 """Excel and OpenDocument workbooks."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import fastexcel
@@ -11,15 +12,22 @@ from ..delivery import Notice
 from ..limits import refuse_beyond, refuse_long_cells
 from .grid import Grid, grid_of, numbered, typed_rows
 from .layout import Layout, folded
-from .packages import Percentages, inspect
+from .packages import Shown, inspect
 
 
-def _exact(text: pl.Series, number: pl.Series, percent_rows: list[int]) -> pl.Series:
+def _exact(text: pl.Series, number: pl.Series, shown: dict[int, str]) -> pl.Series:
     """As text, the library rounds a number to nine decimals, which makes a k of 1.2e-11 zero."""
     rounded = (text.cast(pl.Float64, strict=False) != number).fill_null(False)
     text = number.cast(pl.String).zip_with(rounded, text)
-    if rows := [row for row in percent_rows if row < len(number) and number[row] is not None]:
-        text = text.scatter(rows, [f"{100 * number[row]:.12g}%" for row in rows])
+    typed = {row: mark for row, mark in shown.items() if mark != "%" and row < len(text)}
+    values = number.to_list() if shown else []
+    typed |= {
+        row: f"{100 * value:.12g}%"
+        for row, value in enumerate(values)
+        if value is not None and shown.get(row) == "%"
+    }
+    if typed:
+        text = text.scatter(sorted(typed), [typed[row] for row in sorted(typed)])
     return text
 
 
@@ -28,8 +36,8 @@ class Workbook:
         self.notices: list[Notice] = []
         self._cells: dict[str | None, pl.DataFrame] = {}
         try:
-            self.format, percentages = inspect(data, settings) if data.startswith(b"PK") else ("XLS", {})
-            self._load(fastexcel.read_excel(data), percentages, layout, settings)
+            self.format, shown_cells = inspect(data, settings) if data.startswith(b"PK") else ("XLS", {})
+            self._load(fastexcel.read_excel(data), shown_cells, layout, settings)
         except (RejectedFileError, KeyboardInterrupt, SystemExit):
             raise
         # On a damaged file the library may panic, which is no `Exception`.
@@ -39,7 +47,7 @@ class Workbook:
             ) from error
 
     def _load(
-        self, book: fastexcel.ExcelReader, percentages: Percentages, layout: Layout, settings: Settings
+        self, book: fastexcel.ExcelReader, shown_cells: Shown, layout: Layout, settings: Settings
     ) -> None:
         wanted = set(map(folded, layout.sheet))
         if missing := wanted - set(map(folded, book.sheet_names)):
@@ -59,9 +67,11 @@ class Workbook:
                 refuse_beyond(settings, "max_rows", sheet.height)
                 refuse_beyond(settings, "max_columns", sheet.width)
                 numbers = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
-                shown = sorted(percentages.get(name, ()))
+                shown: dict[int, dict[int, str]] = defaultdict(dict)
+                for (row, column), mark in shown_cells.get(name, {}).items():
+                    shown[column][row] = mark
                 cells = pl.DataFrame(
-                    _exact(text, number, [row for row, column in shown if column == info.absolute_index])
+                    _exact(text, number, shown[info.absolute_index])
                     for text, number, info in zip(
                         sheet.to_polars(), numbers, sheet.selected_columns, strict=True
                     )

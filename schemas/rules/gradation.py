@@ -50,7 +50,7 @@ def shape_rules(settings: Settings) -> tuple[Rule, ...]:
     """On points ordered coarse to fine, each with its coarser neighbour and the lowest passing so far."""
     rise = _PASSING - pl.col("lowest_pct")
     tolerance = settings.curve_rise_tolerance_pct
-    repeated = (_SIZE == pl.col("coarser_mm")) & (pl.col("coarser_pct") != _PASSING)
+    repeated = (pl.col("coarser_mm") == _SIZE) & (pl.col("coarser_pct") != _PASSING)
     # One wrong point makes every finer one rise; only the first is named.
     steep = (rise > tolerance + _ROUNDING) & ~repeated.fill_null(False)
     rises = say("{} % passes {} mm, but only {} % passes a coarser size", _PASSING, _SIZE, "lowest_pct")
@@ -111,7 +111,8 @@ CURVE_RULES = (
     Rule(
         "suffusion_slope",
         "warning",
-        "The fine tail is flatter than 20 % a cycle, by 3 points or more, in a soil not known to have PI of 10 or more",
+        "The fine tail is flatter than 20 % a cycle, by 3 points or more, "
+        "in a soil not known to have PI of 10 or more",
         pl.col("suffusion_risk"),
         say(
             "the fine tail is flatter than 20 % a cycle: up to {} % of the mass may move with the water",

@@ -116,7 +116,8 @@ PROPERTY_RULES = (
     Rule(
         "void_ratio_mismatch",
         "warning",
-        "The void ratio is more than 15 % from that of the porosity, or dry density and Gs, beside it. It is used as given",
+        "The void ratio is more than 15 % from that of the porosity, or dry density and Gs, beside it. "
+        "It is used as given",
         (_value_of("void_ratio") / pl.col("implied_void_ratio") - 1).abs() > 0.15,
         say(
             "void ratio is {}, but the row's other values give {}",

@@ -80,7 +80,8 @@ def result_rules(settings: Settings) -> tuple[Rule, ...]:
         Rule(
             "k_differs_from_readings",
             "warning",
-            "The reported k is more than a factor of 2 from that of the readings beside it. It is used as reported",
+            "The reported k is more than a factor of 2 from that of the readings beside it. "
+            "It is used as reported",
             (pl.col("k_m_s") / pl.col("k_readings_m_s")).log(2).abs() > 1,
             say("k is reported as {} m/s, but the readings beside it give {}", "k_m_s", "k_readings_m_s"),
         ),

@@ -58,32 +58,38 @@ UNREADABLE = Rule(
 )
 
 
-def breaches(rows: pl.DataFrame, rules: Sequence[Rule], keep: Sequence[str]) -> pl.DataFrame:
-    """The `keep` columns of each row that breaks a rule, with rule, severity and message, in the rules' order."""
-    failed: dict[str, pl.Series] = {}
-    schema = pa.DataFrameSchema(checks=[check(~rule.broken, str(n)) for n, rule in enumerate(rules)])
+def _failed(rows: pl.DataFrame, rules: Sequence[Rule]) -> dict[int, pl.Series]:
+    """For each rule that is broken, by its position, the rows that break it."""
+    # A Pandera check costs a millisecond on any rows, so one query first sets aside the rules that hold.
+    suspects = rows.select(rule.broken.any().alias(str(n)) for n, rule in enumerate(rules)).row(0)
+    broken = {n: rule.broken for n, rule in enumerate(rules) if suspects[n]}
+    if not broken:
+        return {}
+    schema = pa.DataFrameSchema(checks=[check(~expression, str(n)) for n, expression in broken.items()])
     try:
-        if rows.height:
-            # Pandera copies the failing rows, so it gets only the columns that the rules read.
-            schema.validate(
-                rows.select({c for rule in rules for c in rule.broken.meta.root_names()}), lazy=True
-            )
+        # Pandera copies the failing rows, so it gets only the columns that the rules read.
+        schema.validate(
+            rows.select({c for rule in broken.values() for c in rule.meta.root_names()}), lazy=True
+        )
     except SchemaErrors as errors:
-        for error in errors.schema_errors:
-            if error.check_output is None:
-                raise
-            failed[error.check.name] = ~error.check_output.to_series()
-    none = rows.clear().select(
-        *keep, *(pl.lit(None, pl.String).alias(c) for c in ("rule", "severity", "message"))
+        if any(error.check_output is None for error in errors.schema_errors):
+            raise
+        return {int(error.check.name): ~error.check_output.to_series() for error in errors.schema_errors}
+    return {}
+
+
+def breaches(rows: pl.DataFrame, rules: Sequence[Rule], keep: Sequence[str]) -> pl.DataFrame:
+    """The `keep` columns of each row that breaks a rule, with rule, severity and message, rule by rule."""
+    schema = {name: rows.schema[name] for name in keep} | dict.fromkeys(
+        ("rule", "severity", "message"), pl.String()
     )
     found = [
-        rows.filter(failed[str(n)]).select(
+        rows.filter(failed).select(
             *keep,
-            rule=pl.lit(rule.name),
-            severity=pl.lit(rule.severity),
-            message=rule.message.fill_null(rule.about),
+            rule=pl.lit(rules[n].name),
+            severity=pl.lit(rules[n].severity),
+            message=rules[n].message.fill_null(rules[n].about),
         )
-        for n, rule in enumerate(rules)
-        if str(n) in failed
+        for n, failed in sorted(_failed(rows, rules).items() if rows.height else ())
     ]
-    return pl.concat([none.clear(), *found])
+    return pl.concat(found) if found else pl.DataFrame(schema=schema)

@@ -12,15 +12,16 @@ PLACE = ("row", "file", "source_sheet", "source_line", "project", "sample", "sam
 class Audit:
     def __init__(self, unreadable: pl.DataFrame) -> None:
         self._unreadable = unreadable
+        self._unreadable_columns = set(unreadable["column"].unique())
         self.findings: list[pl.DataFrame] = []
         self.refused: list[pl.DataFrame] = []
         self.counts: list[pl.DataFrame] = []
 
     def with_unreadable(self, rows: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
         """Add `unreadable`, a message for the first such cell among `columns`, and `bound` if it is one."""
-        cells = self._unreadable.filter(pl.col("column").is_in(columns)).unique("row", keep="first")
-        if cells.is_empty():
+        if self._unreadable_columns.isdisjoint(columns):
             return rows.with_columns(unreadable=pl.lit(None, pl.String), bound=pl.lit(False))
+        cells = self._unreadable.filter(pl.col("column").is_in(columns)).unique("row", keep="first")
         message = pl.format("{} is '{}', {}", "column", pl.col("text").str.slice(0, 80), "why")
         rows = rows.drop("unreadable", "bound", strict=False)
         rows = rows.join(
@@ -30,6 +31,10 @@ class Audit:
 
     def unreadable_in(self, columns: Sequence[str]) -> pl.Expr:
         return pl.col("row").is_in(self._unreadable.filter(pl.col("column").is_in(columns))["row"].implode())
+
+    def mentions(self, rows: pl.DataFrame, column: str) -> bool:
+        """Something may have been typed in this column; a test that costs next to nothing."""
+        return bool(rows[column].count()) or column in self._unreadable_columns
 
     def given(self, columns: Sequence[str]) -> pl.Expr:
         """Something was typed in one of these columns."""
@@ -57,8 +62,11 @@ class Audit:
         *,
         costs: str = "error",
     ) -> pl.DataFrame:
-        """Return the sound rows. A breach of severity `costs` refuses all rows with the same `together` value."""
+        """Return the sound rows. A breach of severity `costs` refuses all with its `together` value."""
         found = breaches(rows, rules, list(dict.fromkeys((*PLACE, together))))
+        if found.is_empty():
+            self.findings.append(found)
+            return rows
         fatal = pl.col("severity") == costs
         causes = (
             found.filter(fatal).unique(together, keep="first", maintain_order=True).select(together, "rule")

@@ -67,6 +67,14 @@ def hydrometer_points(
         pl.when(pl.col("share_pct").is_null()).then(
             pl.lit("the sample has gravel but no 2 mm sieve; give hydrometer_fraction_pct")
         ),
+        pl.when(
+            (reading.is_between(0.99, 1.05) & (reading != 1)).any().over(same_sample)
+            & (reading.max().over(same_sample) < 1.05)
+        ).then(
+            pl.lit(
+                "the readings are densities, as of a 151H hydrometer; only the 152H scale, in g/l, is reduced"
+            )
+        ),
         pl.when(~(size.is_finite() & passing.is_finite() & pl.col("temperature_c").is_between(0, 60))).then(
             pl.lit("the hydrometer's reading, time, temperature, dry mass or Gs is impossible")
         ),

@@ -50,7 +50,7 @@ def validate_properties(results: pl.DataFrame, audit: Audit) -> pl.DataFrame:
             value=name,
             assumed=pl.col("assumed").is_not_null() & (name == "specific_gravity"),
         )
-        for name in names(PROPERTIES)
+        for name in [name for name in names(PROPERTIES) if audit.mentions(results, name)] or ["void_ratio"]
     ]
     rows = audit.count(_TABLE, pl.concat(values), pl.lit(True)).with_row_index("cell")
     rows = audit.judge(_TABLE, with_sample(_TABLE, rows, audit), PROPERTY_RULES, "cell")

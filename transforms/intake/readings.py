@@ -40,7 +40,7 @@ def _from_heads_over_time(readings: pl.DataFrame) -> pl.DataFrame:
 
 
 def in_series(readings: pl.DataFrame) -> pl.DataFrame:
-    """Number the series, and add what `READING_RULES` reads. The set-up may stand on a test's first row only."""
+    """Number the series, and add what `READING_RULES` reads. The set-up may stand on a first row only."""
     readings = readings.sort("row").with_columns(
         pl.col(*_GEOMETRY, "temperature_c").forward_fill().over(_ONE_TEST),
         setup=pl.struct(pl.col(_SETUP).forward_fill().over(_ONE_TEST)),
@@ -83,12 +83,10 @@ def reduce_series(readings: pl.DataFrame) -> pl.DataFrame:
     The fit is of ln(h0/h) against t, or of V against h t, which makes k a weighted mean of the readings' k.
     """
     weight = pl.when(pl.col("method") == CONSTANT).then(_TIME * pl.col("head_cm")).otherwise(_TIME) ** 2
+    standpipe, length, diameter = (pl.col(name) for name in _NEEDS[FALLING][:3])
+    step_s = _TIME - pl.col("last_time_s").fill_null(0)
     step_k = falling_head(
-        *(
-            pl.col(name)
-            for name in ("standpipe_diameter_cm", "length_cm", "diameter_cm", "head_before_cm", "head_end_cm")
-        ),
-        _TIME - pl.col("last_time_s").fill_null(0),
+        standpipe, length, diameter, pl.col("head_before_cm"), pl.col("head_end_cm"), step_s
     )
     readings = readings.with_columns(k=reading_k(), weight=weight, step_k=pl.coalesce(step_k, reading_k()))
     temperature = pl.col("temperature_c")

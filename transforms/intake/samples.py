@@ -16,7 +16,7 @@ _MILLIMETRES = (pl.col("depth_m") * 1000).round().cast(pl.Int64, strict=False)
 
 
 def specimen_key() -> pl.Expr:
-    """Tells the specimens of a sample apart. A specimen at the sample's top may or may not state its depth."""
+    """Tells the specimens of a sample apart. One at the sample's top may or may not state its depth."""
     depth = pl.when(pl.col("specimen_depth_m").ne_missing(pl.col("depth_m"))).then("specimen_depth_m")
     return key("specimen", depth, separator="@").str.strip_suffix("@")
 

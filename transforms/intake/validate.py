@@ -30,7 +30,7 @@ def _validate_places(raw: Frames, audit: Audit) -> Frames:
 
 
 def validate(raw: Frames, settings: Settings) -> Frames:
-    """The observed tables, findings, quarantine and row counts, with `file` in place of the source's id and name."""
+    """The observed tables, findings, quarantine and row counts, with `file` for the source."""
     audit = Audit(raw["unreadable"])
     rows, reports = identify(raw, audit)
     results = with_plain_condition(rows["results"])
