@@ -33,7 +33,9 @@ def analyse(*frames: Any, settings: Settings | None = None, warehouse: str | Pat
     return compute_frames(tables, settings or Settings(), active_calibration(_path(warehouse)))
 
 
-def predict(*frames: Any, settings: Settings | None = None, warehouse: str | Path | None = None) -> pl.DataFrame:
+def predict(
+    *frames: Any, settings: Settings | None = None, warehouse: str | Path | None = None
+) -> pl.DataFrame:
     """A row for each specimen and model, the estimate first. Warns of each value that validation refuses."""
     tables = analyse(*frames, settings=settings, warehouse=warehouse)
     for (line,) in tables["findings"].filter(severity="error").select(located()).iter_rows():
@@ -50,7 +52,9 @@ def read(
 ) -> Frames:
     """Every table, by name, for laboratory files or folders. A rejected file is in `sources` and `findings`."""
     calibration = active_calibration(_path(warehouse))
-    return compute_files([Path(p) for p in paths], settings or Settings(), project, _path(layout), calibration).tables
+    return compute_files(
+        [Path(p) for p in paths], settings or Settings(), project, _path(layout), calibration
+    ).tables
 
 
 def models() -> pl.DataFrame:

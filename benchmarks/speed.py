@@ -58,7 +58,12 @@ def ags(bench: Bench) -> Iterator[Row]:
     ours = median(lambda: fresh_ingest(bench.deliveries, bench.folder / "ags"))
     peers = once(bench.peers, HERE / "peer_script.py", "read", bench.deliveries)
     megabytes = sum(path.stat().st_size for path in bench.deliveries.iterdir()) / 1e6
-    yield f"`ingest --direct`, 750 AGS4 files ({megabytes:.0f} MB)", ours, f"peers: {peers}", _faster(peers.seconds, ours.seconds)
+    yield (
+        f"`ingest --direct`, 750 AGS4 files ({megabytes:.0f} MB)",
+        ours,
+        f"peers: {peers}",
+        _faster(peers.seconds, ours.seconds),
+    )
 
 
 def transforms(bench: Bench) -> Iterator[Row]:
@@ -67,12 +72,22 @@ def transforms(bench: Bench) -> Iterator[Row]:
     peers = once(bench.peers, HERE / "peer_script.py", "curves", path, POINTS)
     our_s, peer_s = (float(measured.output.split()[-1]) for measured in (ours, peers))
     each = [f"{10 * seconds:.0f} us a specimen" for seconds in (our_s, peer_s)]
-    yield "All transforms, 100,000 curves", f"{each[0]}, {ours.peak_mb:,.0f} MB", f"peers: {each[1]}", _faster(peer_s, our_s)
+    yield (
+        "All transforms, 100,000 curves",
+        f"{each[0]}, {ours.peak_mb:,.0f} MB",
+        f"peers: {each[1]}",
+        _faster(peer_s, our_s),
+    )
 
 
 def scale(bench: Bench) -> Iterator[Row]:
     tenth = median(lambda: fresh_ingest(bench.csv(100_000), bench.folder / "tenth"))
-    yield "A million specimens, one CSV to a warehouse", bench.million, f"100,000: {tenth}", _times(bench.million, tenth)
+    yield (
+        "A million specimens, one CSV to a warehouse",
+        bench.million,
+        f"100,000: {tenth}",
+        _times(bench.million, tenth),
+    )
 
 
 def add(bench: Bench) -> Iterator[Row]:
@@ -90,7 +105,12 @@ def add(bench: Bench) -> Iterator[Row]:
         names = (project.format(n) for n in range(5))
         command = (*KOZENY, "ingest", "--direct", "-w", bench.folder / "million", "--project")
         added = median(lambda: once(*command, next(names), new_file()), 5)  # noqa: B023
-        yield f"Adding a file to {what} project, among a million specimens", added, f"to none: {empty}", _times(added, empty)
+        yield (
+            f"Adding a file to {what} project, among a million specimens",
+            added,
+            f"to none: {empty}",
+            _times(added, empty),
+        )
 
 
 def tick(bench: Bench) -> Iterator[Row]:
@@ -106,8 +126,18 @@ def tick(bench: Bench) -> Iterator[Row]:
 
 def queries(bench: Bench) -> Iterator[Row]:
     _ = bench.million
-    seconds = list(map(float, once(sys.executable, HERE / "inside.py", "queries", bench.folder / "million").output.split()))
-    yield f"The {len(seconds)} documented queries, a million specimens", f"slowest {max(seconds):.2f} s", "", ""
+    seconds = list(
+        map(
+            float,
+            once(sys.executable, HERE / "inside.py", "queries", bench.folder / "million").output.split(),
+        )
+    )
+    yield (
+        f"The {len(seconds)} documented queries, a million specimens",
+        f"slowest {max(seconds):.2f} s",
+        "",
+        "",
+    )
 
 
 def start(_: Bench) -> Iterator[Row]:
@@ -120,12 +150,19 @@ def start(_: Bench) -> Iterator[Row]:
 def _cluster(workers: int) -> Iterator[str]:
     address = f"tcp://{HOST}:{(port := free_port())}"
     local = ["--host", HOST, "--no-dashboard", "--dashboard-address", f"{HOST}:0"]
-    commands = [["scheduler", "--port", str(port)], *[["worker", address, "--nthreads", "1", "--no-nanny"]] * workers]
+    commands = [
+        ["scheduler", "--port", str(port)],
+        *[["worker", address, "--nthreads", "1", "--no-nanny"]] * workers,
+    ]
     threads = {"POLARS_MAX_THREADS": str(max(1, (os.cpu_count() or 1) // workers))}
     with ExitStack() as stack:
         for command in commands:
             dask = [sys.executable, "-m", "dask", *command, *local]
-            stack.callback(stack.enter_context(subprocess.Popen(dask, stderr=subprocess.DEVNULL, env=os.environ | threads)).kill)
+            stack.callback(
+                stack.enter_context(
+                    subprocess.Popen(dask, stderr=subprocess.DEVNULL, env=os.environ | threads)
+                ).kill
+            )
         time.sleep(5)
         yield address
 
@@ -136,7 +173,12 @@ def prefect(bench: Bench) -> Iterator[Row]:
 
     def through_prefect(server: str) -> Row:
         flow = median(lambda: fresh_ingest(examples, warehouse, "--project", "examples"))
-        return f"The examples through Prefect, {server}", flow, f"`--direct`: {direct}", f"+{flow.seconds - direct.seconds:.1f} s"
+        return (
+            f"The examples through Prefect, {server}",
+            flow,
+            f"`--direct`: {direct}",
+            f"+{flow.seconds - direct.seconds:.1f} s",
+        )
 
     yield through_prefect("starting a server")
     large = bench.csv(300_000)
@@ -146,7 +188,12 @@ def prefect(bench: Bench) -> Iterator[Row]:
         for workers in (1, 2):
             with _cluster(workers) as address:
                 spread = fresh_ingest(large, warehouse, "--dask", address)
-            yield f"300,000 specimens on Dask, workers: {workers}", f"{spread.seconds:.2f} s", f"`--direct`: {local}", _times(spread, local)
+            yield (
+                f"300,000 specimens on Dask, workers: {workers}",
+                f"{spread.seconds:.2f} s",
+                f"`--direct`: {local}",
+                _times(spread, local),
+            )
 
 
 def _faster(theirs_s: float, ours_s: float) -> str:
@@ -162,7 +209,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="*", help=f"some of: {', '.join(comparisons)}")
     parser.add_argument("--peers", type=Path, required=True, help="the Python that has the peers installed")
-    parser.add_argument("--data", type=Path, default=HERE.parent.parent / "shared" / "data", help="the real files")
+    parser.add_argument(
+        "--data", type=Path, default=HERE.parent.parent / "shared" / "data", help="the real files"
+    )
     options = parser.parse_args()
     print("| Work | kozeny | Beside | Outcome |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:

@@ -27,7 +27,9 @@ def soils(first: int, count: int, samples_a_project: int, seed: int) -> pl.DataF
         plastic_limit_pct=pl.when(n % 3 == 0).then((0.3 * liquid_limit + 8).round()),
         void_ratio=pl.lit(random.uniform(0.45, 0.95, count)).round(3),
         k_m_s=pl.when(n % 10 == 0).then(
-            pl.lit(10.0).pow(2 * pl.col("log_d50") - 4 + pl.lit(random.normal(0, 0.5, count))).round_sig_figs(2)
+            pl.lit(10.0)
+            .pow(2 * pl.col("log_d50") - 4 + pl.lit(random.normal(0, 0.5, count)))
+            .round_sig_figs(2)
         ),
     )
     rows = samples[np.repeat(np.arange(count), POINTS)]

@@ -23,10 +23,18 @@ def evaluate(
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
     by: Annotated[Grouping, typer.Option(help="Score each group apart.")] = Grouping.all,
     project: Annotated[str | None, typer.Option(metavar="NAME", help="Only this project's tests.")] = None,
-    model: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this model; may be repeated.")] = None,
-    common: Annotated[bool, typer.Option("--common", help="Only the specimens that every --model covers.")] = False,
-    in_range: Annotated[bool, typer.Option("--in-range", help="Only predictions within their model's range.")] = False,
-    include_oedometer: Annotated[bool, typer.Option("--include-oedometer", help="Count oedometer k as measured.")] = False,
+    model: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this model; may be repeated.")
+    ] = None,
+    common: Annotated[
+        bool, typer.Option("--common", help="Only the specimens that every --model covers.")
+    ] = False,
+    in_range: Annotated[
+        bool, typer.Option("--in-range", help="Only predictions within their model's range.")
+    ] = False,
+    include_oedometer: Annotated[
+        bool, typer.Option("--include-oedometer", help="Count oedometer k as measured.")
+    ] = False,
     style: FormatOption = Format.table,
 ) -> None:
     """Score each model against measured k. Errors are log10(predicted/measured)."""
@@ -57,10 +65,16 @@ def evaluate(
             pl.col("rmse_in_range").round(2),
         )
         print_table(table, style)
-        note("Errors are log10(predicted/measured): an rmse of 1 is a factor of 10. r2 below 0 is worse than the mean.")
+        note(
+            "Errors are log10(predicted/measured): an rmse of 1 is a factor of 10. r2 below 0 is worse than the mean."
+        )
         if not common:
-            note("Rows are ordered by n, not ranked: each model is scored on the specimens it has inputs for.")
-            note("Compare its rmse with estimate_rmse, from the same specimens, or use --model A --model B --common.")
+            note(
+                "Rows are ordered by n, not ranked: each model is scored on the specimens it has inputs for."
+            )
+            note(
+                "Compare its rmse with estimate_rmse, from the same specimens, or use --model A --model B --common."
+            )
 
 
 def _print_trial(trial: "Trial", style: Format, *, biases: bool) -> None:
@@ -69,13 +83,20 @@ def _print_trial(trial: "Trial", style: Format, *, biases: bool) -> None:
     from ..transforms.calibration import trees
     from .output import note, print_table
 
-    constant_a = pl.when(pl.col("model").str.starts_with("kc_") & ~pl.col("model").is_in(["kc_tailings", "kc_grain_size"]))
-    shifts = trial.biases.with_columns(constant_a=constant_a.then(pl.col("shift") + trial.calibration.constant_a))
+    constant_a = pl.when(
+        pl.col("model").str.starts_with("kc_") & ~pl.col("model").is_in(["kc_tailings", "kc_grain_size"])
+    )
+    shifts = trial.biases.with_columns(
+        constant_a=constant_a.then(pl.col("shift") + trial.calibration.constant_a)
+    )
     print_table(shifts if biases else trial.methods, style)
     note(f"Cross-validated on {trial.tests.height:,} tests, with the choice of method made inside each fold:")
     for when in ("before", "after"):
         rmse, inside = trial.scores[f"rmse_{when}"], trial.scores[f"coverage_{when}_pct"]
-        note(f"  {when:6}  RMSE of log10 k {rmse:.3f} (a factor of {10**rmse:.1f}), {inside:.0f} % inside the 90 % interval")
+        note(
+            f"  {when:6}  RMSE of log10 k {rmse:.3f} (a factor of {10**rmse:.1f}), "
+            f"{inside:.0f} % inside the 90 % interval"
+        )
     if trial.tests.height >= trees.FEWEST_TESTS and not trees.available():
         note("With this many tests a learned model may do better: install kozeny with [learn] or [all].")
 
@@ -83,9 +104,13 @@ def _print_trial(trial: "Trial", style: Format, *, biases: bool) -> None:
 def calibrate(
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show the result, but change nothing.")] = False,
-    biases: Annotated[bool, typer.Option("--biases", help="Print each model's bias by soil group, and A.")] = False,
+    biases: Annotated[
+        bool, typer.Option("--biases", help="Print each model's bias by soil group, and A.")
+    ] = False,
     undo: Annotated[bool, typer.Option("--undo", help="Go back to the calibration before this one.")] = False,
-    use: Annotated[int | None, typer.Option(metavar="N", help="Use calibration N; 0 is the default rule.")] = None,
+    use: Annotated[
+        int | None, typer.Option(metavar="N", help="Use calibration N; 0 is the default rule.")
+    ] = None,
     listing: Annotated[bool, typer.Option("--list", help="List the calibrations.")] = False,
     style: FormatOption = Format.table,
     config: ConfigOption = None,
@@ -111,4 +136,7 @@ def calibrate(
             note(f"Adopted calibration {version}: {trial.calibration.fits[-1].words}.")
             note(f"To go back: {command_for('calibrate --undo', warehouse)}")
         else:
-            note("Nothing was changed" + (" (--dry-run)." if trial.beats_default else ": no fit beats the default rule."))
+            note(
+                "Nothing was changed"
+                + (" (--dry-run)." if trial.beats_default else ": no fit beats the default rule.")
+            )

@@ -7,7 +7,14 @@ from typing import Annotated
 import typer
 
 from ..schemas.errors import UsageError
-from .options import DEFAULT_WAREHOUSE, ConfigOption, LayoutOption, PathsArgument, ProjectOption, WarehouseOption
+from .options import (
+    DEFAULT_WAREHOUSE,
+    ConfigOption,
+    LayoutOption,
+    PathsArgument,
+    ProjectOption,
+    WarehouseOption,
+)
 
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
 
@@ -15,11 +22,17 @@ _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
 def ingest(
     paths: PathsArgument,
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
-    direct: Annotated[bool, typer.Option("--direct", help="Run the same steps without starting Prefect.")] = False,
+    direct: Annotated[
+        bool, typer.Option("--direct", help="Run the same steps without starting Prefect.")
+    ] = False,
     project: ProjectOption = None,
     layout: LayoutOption = None,
-    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if the files have an error finding.")] = False,
-    dask: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Spread the work over a Dask cluster.")] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with 1 if the files have an error finding.")
+    ] = False,
+    dask: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Spread the work over a Dask cluster.")
+    ] = None,
     config: ConfigOption = None,
 ) -> None:
     """Load laboratory files into the warehouse. Unchanged files are skipped."""
@@ -43,9 +56,15 @@ def ingest(
     if summary.loaded:
         table = "measured_vs_predicted" if summary.results["permeability test"] else "permeability"
         query = command_for(f'query "FROM {table}"', warehouse)
-        note(f"Next: `{command_for('status', warehouse)}`, `{query}` or `{command_for('dashboard', warehouse)}`")
+        note(
+            f"Next: `{command_for('status', warehouse)}`, `{query}` or `{command_for('dashboard', warehouse)}`"
+        )
     accepted = summary.loaded + summary.unchanged
-    if summary.rejected or summary.still_rejected or (strict and has_errors(open_warehouse(warehouse), accepted)):
+    if (
+        summary.rejected
+        or summary.still_rejected
+        or (strict and has_errors(open_warehouse(warehouse), accepted))
+    ):
         raise typer.Exit(1)
 
 
@@ -57,13 +76,20 @@ def _seconds(every: str) -> float:
 
 
 def serve(
-    inbox: Annotated[Path, typer.Argument(metavar="INBOX", help="The folder to watch.", exists=True, file_okay=False)],
-    every: Annotated[str | None, typer.Option(metavar="TIME", help="Such as 30s, 5m or 1h. [default: 5m]")] = None,
+    inbox: Annotated[
+        Path, typer.Argument(metavar="INBOX", help="The folder to watch.", exists=True, file_okay=False)
+    ],
+    every: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Such as 30s, 5m or 1h. [default: 5m]")
+    ] = None,
     cron: Annotated[str | None, typer.Option(metavar="EXPR", help="A cron schedule, in UTC.")] = None,
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
     project: ProjectOption = None,
     layout: LayoutOption = None,
-    port: Annotated[int, typer.Option(min=0, max=65535, show_default=False, help="Of Prefect's UI. [default: 4200 if free]")] = 0,
+    port: Annotated[
+        int,
+        typer.Option(min=0, max=65535, show_default=False, help="Of Prefect's UI. [default: 4200 if free]"),
+    ] = 0,
     config: ConfigOption = None,
 ) -> None:
     """Ingest a folder on a schedule, as a Prefect deployment, until stopped."""
@@ -78,7 +104,9 @@ def serve(
 
 
 def remove(
-    sources: Annotated[list[str], typer.Argument(metavar="FILE...", help="A loaded file's name, path or source_id.")],
+    sources: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="A loaded file's name, path or source_id.")
+    ],
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
     config: ConfigOption = None,
 ) -> None:

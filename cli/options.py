@@ -16,7 +16,10 @@ class Format(StrEnum):
 DEFAULT_WAREHOUSE = Path("kozeny-data")
 
 WarehouseOption = Annotated[
-    Path, typer.Option("--warehouse", "-w", envvar="KOZENY_WAREHOUSE", metavar="DIR", help="The warehouse's folder.")
+    Path,
+    typer.Option(
+        "--warehouse", "-w", envvar="KOZENY_WAREHOUSE", metavar="DIR", help="The warehouse's folder."
+    ),
 ]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the table.")]
 ConfigOption = Annotated[
@@ -25,9 +28,16 @@ ConfigOption = Annotated[
 ]
 ProjectOption = Annotated[
     str | None,
-    typer.Option("--project", metavar="NAME", help="Project of rows that name none; else the name of the file's folder."),
+    typer.Option(
+        "--project",
+        metavar="NAME",
+        help="Project of rows that name none; else the name of the file's folder.",
+    ),
 ]
 LayoutOption = Annotated[
-    Path | None, typer.Option("--layout", metavar="FILE", help="A TOML file that describes a laboratory's template.")
+    Path | None,
+    typer.Option("--layout", metavar="FILE", help="A TOML file that describes a laboratory's template."),
 ]
-PathsArgument = Annotated[list[Path], typer.Argument(metavar="PATH...", help="Laboratory files, or folders of them.")]
+PathsArgument = Annotated[
+    list[Path], typer.Argument(metavar="PATH...", help="Laboratory files, or folders of them.")
+]

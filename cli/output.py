@@ -26,7 +26,9 @@ def note(message: str) -> None:
 
 def command_for(command: str, warehouse: Path) -> str:
     """A command to suggest, on the same warehouse."""
-    return f"kozeny {command}" + (f" -w {shlex.quote(str(warehouse))}" if warehouse != DEFAULT_WAREHOUSE else "")
+    return f"kozeny {command}" + (
+        f" -w {shlex.quote(str(warehouse))}" if warehouse != DEFAULT_WAREHOUSE else ""
+    )
 
 
 class TerminalProgress(Progress):
@@ -49,7 +51,11 @@ def _cell(value: object, scientific: bool) -> str:
         if 1e-3 <= abs(value) < 1e9 and not scientific:
             return f"{value:.{max(0, 3 - math.floor(math.log10(abs(value))), 2)}f}".rstrip("0").rstrip(".")
         return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.2e}")
-    return "" if value is None else _CONTROL.sub(" ", "0" if value == 0.0 and isinstance(value, float) else str(value))
+    return (
+        ""
+        if value is None
+        else _CONTROL.sub(" ", "0" if value == 0.0 and isinstance(value, float) else str(value))
+    )
 
 
 def _widths(columns: list[list[str]], numeric: list[bool]) -> list[int]:
@@ -65,7 +71,9 @@ def _widths(columns: list[list[str]], numeric: list[bool]) -> list[int]:
 
 
 def _print_aligned(rows: pl.DataFrame) -> None:
-    columns = [[c.name, *(_cell(v, c.name.endswith("_m_s")) for v in c.head(_MOST_ROWS).to_list())] for c in rows]
+    columns = [
+        [c.name, *(_cell(v, c.name.endswith("_m_s")) for v in c.head(_MOST_ROWS).to_list())] for c in rows
+    ]
     numeric = [dtype.is_numeric() for dtype in rows.dtypes]
     widths = _widths(columns, numeric)
     for cells, width in zip(columns, widths, strict=True):
@@ -74,7 +82,11 @@ def _print_aligned(rows: pl.DataFrame) -> None:
         wrapped = [[c] if len(c) <= w else textwrap.wrap(c, w) for c, w in zip(row, widths, strict=True)]
         for line in range(max(map(len, wrapped))):
             cells = ["".join(parts[line : line + 1]) for parts in wrapped]
-            print("  ".join(c.rjust(w) if n else c.ljust(w) for c, w, n in zip(cells, widths, numeric, strict=True)).rstrip())
+            print(
+                "  ".join(
+                    c.rjust(w) if n else c.ljust(w) for c, w, n in zip(cells, widths, numeric, strict=True)
+                ).rstrip()
+            )
     sys.stdout.flush()
     if rows.height > _MOST_ROWS:
         note(f"These are the first {_MOST_ROWS:,} of {rows.height:,} rows; --format csv prints them all.")
@@ -84,7 +96,8 @@ def _flattened(rows: pl.DataFrame) -> pl.DataFrame:
     """CSV has no lists."""
     nested = [c for c in rows if c.dtype.is_nested() or c.dtype in (pl.Duration, pl.Binary)]
     return rows.with_columns(
-        pl.Series(c.name, [v if v is None else json.dumps(v, default=str) for v in c.to_list()], pl.String) for c in nested
+        pl.Series(c.name, [v if v is None else json.dumps(v, default=str) for v in c.to_list()], pl.String)
+        for c in nested
     )
 
 
@@ -92,7 +105,11 @@ def print_table(rows: pl.DataFrame, style: Format) -> None:
     if style is Format.csv:
         sys.stdout.write(_flattened(rows).write_csv())
     elif style is Format.json:
-        print(rows.with_columns(pl.col(pl.Decimal).cast(pl.Float64), pl.col(pl.Binary).bin.encode("hex")).write_json())
+        print(
+            rows.with_columns(
+                pl.col(pl.Decimal).cast(pl.Float64), pl.col(pl.Binary).bin.encode("hex")
+            ).write_json()
+        )
     else:
         _print_aligned(rows)
     sys.stdout.flush()

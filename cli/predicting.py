@@ -38,7 +38,12 @@ def check(
     elif findings.height:
         print_table(findings.select(column for column in findings if column.count()), style)
     severities = {name: int((findings["severity"] == name).sum()) for name in ("error", "warning", "note")}
-    found = {"sample": "samples", "curve": "gradations", "limits test": "index_tests", "k value": "permeability_tests"}
+    found = {
+        "sample": "samples",
+        "curve": "gradations",
+        "limits test": "index_tests",
+        "k value": "permeability_tests",
+    }
     counts = {noun: computed.tables[table].height for noun, table in found.items()} | severities
     note(", ".join(counted(n, noun) for noun, n in counts.items()) + ".")
     if severities["error"]:
@@ -98,9 +103,12 @@ def predict(
     vertical_stress: Annotated[float | None, _value("Effective, in kPa.")] = None,
     material: Annotated[str | None, _value("natural, tailings, till, compacted or 'bentonite mix'.")] = None,
     curve: Annotated[str | None, _value("mm:percent passing, such as 2:100,0.6:70,0.15:6,0.075:0.")] = None,
-    estimates_only: Annotated[bool, typer.Option("--estimates-only", help="Leave out the single models.")] = False,
+    estimates_only: Annotated[
+        bool, typer.Option("--estimates-only", help="Leave out the single models.")
+    ] = False,
     warehouse: Annotated[
-        Path | None, typer.Option("--warehouse", "-w", metavar="DIR", help="Use this warehouse's calibration.")
+        Path | None,
+        typer.Option("--warehouse", "-w", metavar="DIR", help="Use this warehouse's calibration."),
     ] = None,
     project: ProjectOption = None,
     layout: LayoutOption = None,
@@ -134,9 +142,13 @@ def predict(
         "material": material,
     }
     values = {name: [str(value)] for name, value in typed.items() if value is not None}
-    soil = [pl.DataFrame({"sample": ["soil"], **values})] * bool(values) + ([pl.DataFrame(_curve(curve))] if curve else [])
+    soil = [pl.DataFrame({"sample": ["soil"], **values})] * bool(values) + (
+        [pl.DataFrame(_curve(curve))] if curve else []
+    )
     if bool(paths) == bool(soil):
-        raise UsageError("give either files, or one soil as in --liquid-limit 45 --plastic-limit 22 --void-ratio 0.8")
+        raise UsageError(
+            "give either files, or one soil as in --liquid-limit 45 --plastic-limit 22 --void-ratio 0.8"
+        )
     settings, calibration = configure(config, warehouse).settings, active_calibration(warehouse)
     if paths:
         tables = compute_files(paths, settings, project, layout, calibration).tables
@@ -145,7 +157,9 @@ def predict(
         errors = tables["findings"].filter(pl.col("severity") == "error")["message"]
         if len(errors):
             raise UsageError("; ".join(errors))
-        tables["findings"] = tables["findings"].with_columns(source_file=pl.lit("options"), source_line=None, sample=None)
+        tables["findings"] = tables["findings"].with_columns(
+            source_file=pl.lit("options"), source_line=None, sample=None
+        )
     _print_predictions(tables, style, estimates_only=estimates_only)
     if (tables["sources"]["status"] == "rejected").any():
         raise typer.Exit(1)

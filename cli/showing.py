@@ -12,7 +12,9 @@ _MOST_REJECTED = 20
 
 
 def query(
-    sql: Annotated[str, typer.Argument(metavar="SQL", help="One SELECT statement, or - to read it from standard input.")],
+    sql: Annotated[
+        str, typer.Argument(metavar="SQL", help="One SELECT statement, or - to read it from standard input.")
+    ],
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
     style: FormatOption = Format.table,
 ) -> None:
@@ -63,7 +65,11 @@ def status(
         note(f"Rejected {name}: {message}")
     attention = (
         ("rejected file", rejected.height, "status --sources"),
-        ("error", count("findings", pl.col("severity") == "error"), "query \"FROM findings WHERE severity = 'error'\""),
+        (
+            "error",
+            count("findings", pl.col("severity") == "error"),
+            "query \"FROM findings WHERE severity = 'error'\"",
+        ),
         ("warning", count("findings", pl.col("severity") == "warning"), 'query "FROM finding_counts"'),
         ("suspect test", count("suspect_tests"), 'query "FROM suspect_tests"'),
     )
@@ -75,4 +81,6 @@ def status(
     elif held["measured k value"]:
         note(f"Estimates are not calibrated to these tests: {command_for('calibrate', warehouse)}")
     if opened.manifest.fingerprint not in ("", configure(config, warehouse).fingerprint):
-        note(f"The tables come from other settings or another version of kozeny: {command_for('rebuild', warehouse)}")
+        note(
+            f"The tables come from other settings or another version of kozeny: {command_for('rebuild', warehouse)}"
+        )

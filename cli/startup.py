@@ -16,7 +16,7 @@ class _WithoutPandas:
 
 def start() -> None:
     if sys.argv[1:2] != ["dashboard"] and not any(word.startswith("--dask") for word in sys.argv):
-        sys.meta_path.insert(0, _WithoutPandas())  # type: ignore[arg-type]
+        sys.meta_path.insert(0, _WithoutPandas())
     # Imports and parsers make many objects that live on; looking through them for cycles is wasted.
     gc.set_threshold(200_000)
     main()

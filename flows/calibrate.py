@@ -45,7 +45,9 @@ def calibrate(
         jobs = load.derive_jobs()
         if not jobs:
             raise UsageError("the warehouse is empty; load some permeability tests with `kozeny ingest`")
-        rows = pl.concat(load.runner.map("Gathering tests", gather_tests, jobs, [len(j.projects) for j in jobs]))
+        rows = pl.concat(
+            load.runner.map("Gathering tests", gather_tests, jobs, [len(j.projects) for j in jobs])
+        )
         load.runner.progress.tell(f"Cross-validating on {rows.height:,} tests")
         trial = cross_validate(rows)
         if not (adopt and trial.beats_default):

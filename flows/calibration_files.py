@@ -43,7 +43,9 @@ def load_calibration(root: Path, version: int | None) -> Calibration | None:
         folds = pl.read_parquet((folder / "folds.parquet").read_bytes())
         return Calibration(fits, folds, about["constant_a"], version)
     except (OSError, ValueError, KeyError, TypeError, pl.exceptions.PolarsError) as error:
-        raise KozenyError(f"{folder} is missing or damaged; restore it, or run `kozeny calibrate --undo`") from error
+        raise KozenyError(
+            f"{folder} is missing or damaged; restore it, or run `kozeny calibrate --undo`"
+        ) from error
 
 
 def active_version(calibrations: pl.DataFrame) -> int | None:

@@ -52,13 +52,16 @@ class Watcher:
         self._stamps: dict[str, Stamp] = {}
         self._trusted: set[str] = set()
 
-    def changes(self, files: Iterable[Found], project: str | None, layout: Path | None, settle_s: float | None) -> Changes:
+    def changes(
+        self, files: Iterable[Found], project: str | None, layout: Path | None, settle_s: float | None
+    ) -> Changes:
         """`settle_s` is given on a schedule, where rejected and removed files also wait until they change."""
         changes, layout_text = Changes(), cache(read_layout)
+        layout_option = str(layout.resolve()) if layout else None
         settled = (LOADED,) if settle_s is None else (LOADED, REJECTED, REMOVED)
         for found in files:
             name, stamp = printable(found.path), stamp_of(found.path)
-            asked = Source(found.path, project, layout and str(layout.resolve()), size_bytes=stamp[0])
+            asked = Source(found.path, project, layout_option, size_bytes=stamp[0])
             # Options hold for a file until others are given.
             if earlier := self._latest.get(name):
                 asked.project_option = project or earlier.project_option
@@ -69,7 +72,11 @@ class Watcher:
                 asked.layout = layout_text(path)
             seen_stamp, seen_id = self._seen.get(name, ("", ""))
             known = self._sources.get(str(seen_id)) if seen_stamp == stamp else None
-            if known and known.status in settled and (known.project_option, known.layout) == (asked.project_option, asked.layout):
+            if (
+                known
+                and known.status in settled
+                and (known.project_option, known.layout) == (asked.project_option, asked.layout)
+            ):
                 changes.unchanged.append(known)
             elif settle_s is not None and _still_s(stamp) < settle_s:
                 changes.waiting.append(name)

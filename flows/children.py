@@ -23,12 +23,16 @@ def _kill_tree(pid: int) -> None:
 
 
 @contextmanager
-def child(function: Callable[..., None], *arguments: str, log: Path | None = None) -> Iterator[subprocess.Popen[bytes]]:
+def child(
+    function: Callable[..., None], *arguments: str, log: Path | None = None
+) -> Iterator[subprocess.Popen[bytes]]:
     """Run a module's function in a process of its own until the block ends."""
     command = [sys.executable, "-P", "-m", __name__, function.__module__, function.__name__, *arguments]
     with ExitStack() as stack:
         output = stack.enter_context(log.open("wb")) if log else None
-        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output, stderr=output, start_new_session=True)
+        process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=output, stderr=output, start_new_session=True
+        )
         try:
             yield process
         finally:

@@ -47,7 +47,9 @@ def _inputs(job: DeriveJob, table: str) -> Iterator[pl.DataFrame]:
     for batch in job.staged:
         yield scan([batch.file(table)], table).filter(wanted, reread).collect()
     names = [table, HISTORY[table].name] if table in HISTORY else [table]
-    for file in (file for partition in job.stored for name in names for file in partition.files.get(name, ())):
+    for file in (
+        file for partition in job.stored for name in names for file in partition.files.get(name, ())
+    ):
         yield scan([job.root / file], table).filter(wanted, ~reread).collect()
 
 
@@ -67,12 +69,16 @@ def chunks(job: DeriveJob) -> Iterator[Frames]:
     spilled = defaultdict(list)
     for table in OBSERVED:
         for rows in _inputs(job, table.name):
-            for (number,), part in rows.with_columns(chunk=chunk_of(rows)).partition_by("chunk", as_dict=True).items():
+            for (number,), part in (
+                rows.with_columns(chunk=chunk_of(rows)).partition_by("chunk", as_dict=True).items()
+            ):
                 spilled[number, table.name].append(path := folder / new_id())
                 part.drop("chunk").write_parquet(path, compression="lz4")
     for number in range(count):
         reported = {t.name: scan(spilled[number, t.name], t.name).collect().rechunk() for t in OBSERVED}
-        yield reported | {t.name: t.empty() if number else _whole(job, t.name) for t in STAGED if t not in OBSERVED}
+        yield reported | {
+            t.name: t.empty() if number else _whole(job, t.name) for t in STAGED if t not in OBSERVED
+        }
 
 
 def build_partition(job: DeriveJob) -> Partition:

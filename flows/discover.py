@@ -30,7 +30,12 @@ class Listing:
 
 
 def _found(folder: str, name: str, names: set[str]) -> Found:
-    choices = (f"{name}.layout.toml", f"{name.rpartition('.')[0]}.layout.toml", "layout.toml", "kozeny-layout.toml")
+    choices = (
+        f"{name}.layout.toml",
+        f"{name.rpartition('.')[0]}.layout.toml",
+        "layout.toml",
+        "kozeny-layout.toml",
+    )
     layout = next((f"{folder}{os.sep}{choice}" for choice in choices if choice in names), None)
     return Found(f"{folder}{os.sep}{name}", layout)
 

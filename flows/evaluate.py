@@ -32,9 +32,13 @@ def _sums(warehouse: Warehouse, selection: Selection) -> pl.DataFrame:
     measured = pl.coalesce("k_measured_m_s", *["k_indirect_m_s"] * selection.oedometer)
     specimens = warehouse.scan("specimens").filter(of_project, measured.is_not_null()).collect()
     theirs = pl.col("specimen_id").is_in(specimens["specimen_id"].implode())
-    predictions, estimates = (warehouse.scan(name).filter(theirs).collect() for name in ("predictions", "estimates"))
+    predictions, estimates = (
+        warehouse.scan(name).filter(theirs).collect() for name in ("predictions", "estimates")
+    )
     compared = comparisons(specimens, predictions, estimates, measured).filter(wanted)
-    return score_sums(on_common_specimens(compared, len(set(selection.models))) if selection.common else compared)
+    return score_sums(
+        on_common_specimens(compared, len(set(selection.models))) if selection.common else compared
+    )
 
 
 def score(warehouse: Warehouse, by: str, selection: Selection) -> pl.DataFrame:
@@ -46,5 +50,7 @@ def score(warehouse: Warehouse, by: str, selection: Selection) -> pl.DataFrame:
     if selection.project:
         warehouse.require_project(selection.project)
     scores = model_scores(_sums(warehouse, selection), [by])
-    place = pl.col("model").replace_strict({name: n for n, name in enumerate(_ESTIMATES)}, default=len(_ESTIMATES))
+    place = pl.col("model").replace_strict(
+        {name: n for n, name in enumerate(_ESTIMATES)}, default=len(_ESTIMATES)
+    )
     return scores.sort("group_value", "subset", place, -pl.col("n"), "rmse", "model")

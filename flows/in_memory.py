@@ -68,11 +68,15 @@ def compute_files(
     return Computed(compute(sources, deliveries(), settings, calibration), explanations)
 
 
-def compute_frames(frames: Sequence[pl.DataFrame], settings: Settings, calibration: Calibration | None = None) -> Frames:
+def compute_frames(
+    frames: Sequence[pl.DataFrame], settings: Settings, calibration: Calibration | None = None
+) -> Frames:
     """The same for frames in the standard column names, as if they were the files of one project."""
     files = []
     for number, frame in enumerate(frames, 1):
-        source = Source(f"frames/{number}", source_id=str(number), source_file=f"frame {number}", load_id=number)
+        source = Source(
+            f"frames/{number}", source_id=str(number), source_file=f"frame {number}", load_id=number
+        )
         # As Parquet, a frame is read by the same code as a file.
         frame.write_parquet(data := BytesIO())
         if (delivery := source.read(data.getvalue(), settings)) is None:

@@ -65,7 +65,10 @@ def ingest(order: Order, runner: Runner | None = None) -> Summary:
             versions[source.source_path].append(source)
         settled = (LOADED, REMOVED) if order.scheduled else (LOADED,)
         known = frozenset(
-            v.source_id for asked in changes.to_read for v in versions[asked.source_path] if v.status in settled
+            v.source_id
+            for asked in changes.to_read
+            for v in versions[asked.source_path]
+            if v.status in settled
         )
         read = load.read(changes.to_read, known)
         for source in read:
@@ -93,7 +96,9 @@ def _named(load: Load, name: str) -> list[Source]:
     return [source for source in sources if source.source_path in paths]
 
 
-def remove(names: Sequence[str], warehouse: Path, settings_file: Path | None = None, runner: Runner | None = None) -> list[str]:
+def remove(
+    names: Sequence[str], warehouse: Path, settings_file: Path | None = None, runner: Runner | None = None
+) -> list[str]:
     """Withdraw files, so that what they superseded is current again. Returns their paths."""
     open_warehouse(warehouse)
     with loading(warehouse, settings_file, "remove", runner or Runner()) as load:

@@ -1,6 +1,5 @@
 """One change to a warehouse: files are read, the projects they touch are recomputed, and all is committed at once."""
 
-import errno
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -15,6 +14,7 @@ import polars as pl
 from ..schemas.errors import KozenyError
 from ..schemas.ledger import LOADS
 from ..schemas.observed import FINDINGS
+from ..warehouse.files import is_disk_full
 from ..warehouse.lock import writing
 from ..warehouse.manifest import Partition
 from ..warehouse.partitions import compacted, packed, repack
@@ -37,7 +37,9 @@ class Load:
         self.settings = configuration.settings
         self.started_at = now()
         self.load_id = before.manifest.generation + 1
-        self.sources = {row["source_id"]: Source(**row) for row in before.read("sources").iter_rows(named=True)}
+        self.sources = {
+            row["source_id"]: Source(**row) for row in before.read("sources").iter_rows(named=True)
+        }
         self.calibrations = before.read("calibrations")
         # Projects to recompute, and whether anything at all differs from the stored state.
         self.touched: set[str] = set()
@@ -83,10 +85,18 @@ class Load:
 
     def reread_all(self) -> None:
         """Start again from the archive. A file rejected by earlier code gets another try."""
-        stored = [s for s in self.sources.values() if s.sha256 and s.status != REMOVED and s.source_id not in self._reread]
+        stored = [
+            s
+            for s in self.sources.values()
+            if s.sha256 and s.status != REMOVED and s.source_id not in self._reread
+        ]
         for source in self.read(stored):
             self.accept(source)
-        latest = {s.source_path: s for s in sorted(self.sources.values(), key=lambda s: s.load_id) if s.status == LOADED}
+        latest = {
+            s.source_path: s
+            for s in sorted(self.sources.values(), key=lambda s: s.load_id)
+            if s.status == LOADED
+        }
         for source in self.sources.values():
             if source.status == LOADED and latest[source.source_path] is not source:
                 source.status = REPLACED
@@ -102,7 +112,9 @@ class Load:
             sizes.update(holder.projects)
         sources = source_table([s for s in self.sources.values() if not self.touched.isdisjoint(s.projects)])
         owners = sources.select("source_id", "projects").explode("projects")
-        in_use = owners.join(sources.filter(pl.col("status").is_in([LOADED, REPLACED])), on="source_id", how="semi")
+        in_use = owners.join(
+            sources.filter(pl.col("status").is_in([LOADED, REPLACED])), on="source_id", how="semi"
+        )
         wanted = {name: sizes[name] for name in sorted(self.touched.intersection(in_use["projects"]))}
         jobs = []
         for names in packed(wanted, self.settings.partition_samples):
@@ -144,8 +156,13 @@ class Load:
 
     def _publish(self, built: list[Partition]) -> Warehouse:
         root, manifest = self.before.root, self.before.manifest
-        kept = (p if self.touched.isdisjoint(p.projects) else repack(root, [p], self.touched) for p in self._stored)
-        partitions = compacted(root, [p for p in (*kept, *built) if p.projects], self.settings.partition_samples)
+        kept = (
+            p if self.touched.isdisjoint(p.projects) else repack(root, [p], self.touched)
+            for p in self._stored
+        )
+        partitions = compacted(
+            root, [p for p in (*kept, *built) if p.projects], self.settings.partition_samples
+        )
         manifest = replace(
             manifest,
             partitions=partitions,
@@ -158,7 +175,9 @@ class Load:
     def finish(self) -> Warehouse:
         """Recompute what was touched and commit it."""
         if self.stale:
-            self.runner.progress.tell("The settings or kozeny itself have changed: recomputing from the raw files")
+            self.runner.progress.tell(
+                "The settings or kozeny itself have changed: recomputing from the raw files"
+            )
             self.reread_all()
         if not self.changed:
             show(self.before)
@@ -166,18 +185,14 @@ class Load:
         from .derive_step import build_partition
 
         jobs = self.derive_jobs()
-        built = self.runner.map("Computing projects", build_partition, jobs, [len(job.projects) for job in jobs])
+        built = self.runner.map(
+            "Computing projects", build_partition, jobs, [len(job.projects) for job in jobs]
+        )
 
         def publish(partitions: list[Partition]) -> Warehouse:
             return self._publish(partitions)
 
         return self.runner.call(publish, built)
-
-
-def is_disk_full(error: BaseException) -> bool:
-    full = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    words = ("no space left", "disk quota", "file too large", "not enough space")
-    return getattr(error, "errno", None) in full or any(word in str(error).lower() for word in words)
 
 
 @contextmanager
@@ -193,7 +208,9 @@ def loading(folder: Path, settings_file: Path | None, command: str, runner: Runn
                     collect(open_warehouse(folder))
     except (OSError, duckdb.Error, pl.exceptions.PolarsError) as error:
         if is_disk_full(error):
-            raise KozenyError(f"the disk of {folder} is full. The warehouse is whole; free some space and run again") from error
+            raise KozenyError(
+                f"the disk of {folder} is full. The warehouse is whole; free some space and run again"
+            ) from error
         if isinstance(error, OSError):
             raise KozenyError(f"the load stopped: {error}. Put that right and run again") from error
         raise

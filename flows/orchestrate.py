@@ -49,7 +49,7 @@ def _dask_runner(address: str) -> Iterator[Any]:
     if not find_spec("prefect_dask"):
         raise UsageError("--dask needs the `dask` extra: install kozeny with [dask] or [all]")
     from distributed import Client
-    from prefect_dask import DaskTaskRunner
+    from prefect_dask.task_runners import DaskTaskRunner
 
     try:
         client = Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
@@ -74,7 +74,8 @@ def ingest_with_prefect(order: Order, progress: Progress, dask_address: str | No
         flow = prefect_flow.ingest_flow
         if dask_address:
             flow = flow.with_options(task_runner=stack.enter_context(_dask_runner(dask_address)))
-        return flow(**parameters)
+        summary: Summary = flow(**parameters)
+    return summary
 
 
 def run_deployment(described: str) -> None:
@@ -94,7 +95,9 @@ def run_deployment(described: str) -> None:
     deployment = RunnerDeployment.from_flow(
         ingest_flow,
         entrypoint_type=EntrypointType.MODULE_PATH,
-        concurrency_limit=ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW),
+        concurrency_limit=ConcurrencyLimitConfig(
+            limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW
+        ),
         **given,
     )
 
@@ -133,7 +136,11 @@ def serve(order: Order, progress: Progress, every_s: float | None, cron: str | N
     try:
         with prefect_api(folder, port, lambda: _schedule(every_s, cron)) as server_runs:
             _require_server()
-            deployment = {"name": deployment_name(folder), "parameters": parameters, **_schedule(every_s, cron)}
+            deployment = {
+                "name": deployment_name(folder),
+                "parameters": parameters,
+                **_schedule(every_s, cron),
+            }
             with child(run_deployment, json.dumps(deployment)) as runner:
                 progress.tell(f"Prefect UI: {os.environ['PREFECT_API_URL'].rstrip('/').removesuffix('/api')}")
                 when = f"at '{cron}' (UTC)" if cron else f"every {every_s:g} s"

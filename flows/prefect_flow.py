@@ -17,8 +17,8 @@ from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from ..schemas.errors import KozenyError
+from ..warehouse.files import is_disk_full
 from .ingest import Order, ingest
-from .load import is_disk_full
 from .runner import THREADS, Job, Progress, Result, Runner
 from .summary import Summary
 
@@ -73,12 +73,19 @@ class PrefectRunner(Runner):
 
 def _report(lines: list[str], *, printed: bool) -> None:
     # As a table, a file's name stays text; in Markdown it would not.
-    create_table_artifact([{"summary": line} for line in lines], key="kozeny-load", description="What the load did")
+    create_table_artifact(
+        [{"summary": line} for line in lines], key="kozeny-load", description="What the load did"
+    )
     if printed:
-        print(*(f"{datetime.now():%Y-%m-%d %H:%M:%S} {line}" for line in lines), sep="\n", file=sys.stderr, flush=True)
+        print(
+            *(f"{datetime.now():%Y-%m-%d %H:%M:%S} {line}" for line in lines),
+            sep="\n",
+            file=sys.stderr,
+            flush=True,
+        )
 
 
-@flow(name="kozeny-ingest", persist_result=False, task_runner=ThreadPoolTaskRunner(THREADS))  # type: ignore[arg-type]
+@flow(name="kozeny-ingest", persist_result=False, task_runner=ThreadPoolTaskRunner(THREADS))
 def ingest_flow(
     paths: list[str],
     warehouse: str,
@@ -89,7 +96,9 @@ def ingest_flow(
 ) -> Summary:
     """Load laboratory files into a kozeny warehouse."""
     layout_path, settings_path = (Path(path) if path else None for path in (layout, settings_file))
-    order = Order([Path(path) for path in paths], Path(warehouse), project, layout_path, settings_path, scheduled)
+    order = Order(
+        [Path(path) for path in paths], Path(warehouse), project, layout_path, settings_path, scheduled
+    )
     try:
         summary = ingest(order, PrefectRunner(PrefectRunner.listener))
     except KozenyError as error:

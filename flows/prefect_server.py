@@ -91,7 +91,7 @@ def prefect_api(
         "PREFECT_HOME": str(home),
         "PREFECT_API_URL": f"http://{HOST}:{port}/api",
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
-        "no_proxy": ",".join(filter(None, (os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), HOST))),  # noqa: SIM112
+        "no_proxy": ",".join(filter(None, (os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), HOST))),
     }
     log = home / "server.log"
     # Two servers that start at once would both migrate the database.
@@ -103,7 +103,9 @@ def prefect_api(
             deadline = time.monotonic() + _START_S
             while not _answers(port):
                 if server.poll() is not None or time.monotonic() > deadline:
-                    raise KozenyError(f"Prefect's server did not start; see {log}. `ingest --direct` needs none")
+                    raise KozenyError(
+                        f"Prefect's server did not start; see {log}. `ingest --direct` needs none"
+                    )
                 time.sleep(0.1)
             starting.release()
             yield lambda: server.poll() is None

@@ -11,7 +11,7 @@ import polars as pl
 from ..readers.delivery import Delivery
 from ..schemas.errors import KozenyError
 from ..schemas.settings import Settings
-from ..warehouse.files import new_id
+from ..warehouse.files import is_disk_full, new_id
 from ..warehouse.store import STAGING, archive, archived
 from .sources import LOADED, REJECTED, Source
 
@@ -90,6 +90,26 @@ def _deliveries(job: ReadJob, result: ReadResult) -> Iterator[tuple[Source, Deli
 
 
 def read_files(job: ReadJob) -> ReadResult:
+    """A file that trips a fault of ours is found by halving the batch, so that it does not hold up the others."""
+    try:
+        return _read_batch(job)
+    except (KozenyError, OSError, MemoryError):
+        raise
+    except (Exception, pl.exceptions.PanicException) as error:
+        if is_disk_full(error) or (len(job.sources) == 1 and job.sources[0].sha256):
+            raise
+        if half := len(job.sources) // 2:
+            one, other = (
+                read_files(replace(job, sources=part)) for part in (job.sources[:half], job.sources[half:])
+            )
+            return ReadResult(one.sources + other.sources, one.batches + other.batches)
+        source, _ = _fetched(job, job.sources[0])
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]
+        source.reject(f"met a fault in kozeny ({cause}); please report it")
+        return ReadResult([source])
+
+
+def _read_batch(job: ReadJob) -> ReadResult:
     from .staging import stage
 
     result = ReadResult()

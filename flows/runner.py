@@ -36,7 +36,9 @@ class Runner:
             finally:
                 pool.shutdown(cancel_futures=True)
 
-    def map(self, doing: str, step: Callable[[Job], Result], jobs: Sequence[Job], sizes: Sequence[int]) -> list[Result]:
+    def map(
+        self, doing: str, step: Callable[[Job], Result], jobs: Sequence[Job], sizes: Sequence[int]
+    ) -> list[Result]:
         if not jobs:
             return []
         results: list[Result] = []

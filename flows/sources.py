@@ -60,7 +60,9 @@ class Source:
             if not stat.S_ISREG(about.st_mode):
                 self.reject("is not a regular file")
             elif about.st_size > settings.max_file_mb * 1e6:
-                self.reject(f"is {about.st_size / 1e6:.0f} MB; the limit, max_file_mb, is {settings.max_file_mb:g}")
+                self.reject(
+                    f"is {about.st_size / 1e6:.0f} MB; the limit, max_file_mb, is {settings.max_file_mb:g}"
+                )
             else:
                 data = path.read_bytes()
                 self.sha256 = sha256(data).hexdigest()
@@ -77,7 +79,11 @@ class Source:
         # The path may have been written on another system.
         folder = self.source_path.replace("\\", "/").split("/")[-2]
         try:
-            delivery = read(Request(self.source_file, data, self.project_option or folder or "project", settings, self.layout))
+            delivery = read(
+                Request(
+                    self.source_file, data, self.project_option or folder or "project", settings, self.layout
+                )
+            )
         except RejectedFileError as error:
             self.reject(str(error))
             return None
@@ -87,7 +93,9 @@ class Source:
 
 
 def source_table(sources: list[Source]) -> pl.DataFrame:
-    return pl.DataFrame({name: [getattr(s, name) for s in sources] for name in SOURCES.schema}, SOURCES.schema)
+    return pl.DataFrame(
+        {name: [getattr(s, name) for s in sources] for name in SOURCES.schema}, SOURCES.schema
+    )
 
 
 def rejections(sources: pl.DataFrame) -> pl.DataFrame:

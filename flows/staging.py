@@ -72,7 +72,9 @@ def stage(files: Iterable[Received], settings: Settings) -> Iterator[Frames]:
     batch: list[Received] = []
     rows = 0
     for source, delivery in files:
-        if not any(len(block.lines) for block in delivery.blocks if block.kind not in ("locations", "strata")):
+        if not any(
+            len(block.lines) for block in delivery.blocks if block.kind not in ("locations", "strata")
+        ):
             delivery.notices.append(Notice("no_results", "note", "the file has no laboratory results"))
         for piece in pieces(delivery, _BATCH_ROWS):
             batch.append((source, piece))

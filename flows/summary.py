@@ -39,7 +39,11 @@ class Summary:
             yield f"Rejected {source.source_file}: {source.message}{kept}"
         skipped = [f"Skipped {Path(path).name}: {why}" for path, why in self.skipped.items()] * repeat
         yield from _capped(skipped, len(skipped), "skipped")
-        files = {"unchanged": self.unchanged, "rejected": self.rejected + self.still_rejected, "still being written": self.waiting}
+        files: dict[str, Sequence[object]] = {
+            "unchanged": self.unchanged,
+            "rejected": self.rejected + self.still_rejected,
+            "still being written": self.waiting,
+        }
         others = "".join(f", {len(found):,} {what}" for what, found in files.items() if found)
         yield f"Loaded {counted(len(self.loaded), 'file')}{others}."
         for label, counts in (("Results", self.results), ("Findings", self.findings)):
@@ -90,9 +94,12 @@ def count_results(summary: Summary, warehouse: Warehouse) -> Summary:
     }
     severities = {name: findings.filter(pl.col("severity") == name) for name in ("error", "warning", "note")}
     summary.results, summary.findings = (
-        {noun: rows.select(pl.len()).collect().item() for noun, rows in group.items()} for group in (results, severities)
+        {noun: rows.select(pl.len()).collect().item() for noun, rows in group.items()}
+        for group in (results, severities)
     )
-    summary.first_errors = severities["error"].head(_MOST_LINES).select("  " + located()).collect().to_series().to_list()
+    summary.first_errors = (
+        severities["error"].head(_MOST_LINES).select("  " + located()).collect().to_series().to_list()
+    )
     return summary
 
 

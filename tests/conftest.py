@@ -23,7 +23,9 @@ def shared_data() -> Path:
     """Real laboratory files, which are not ours to publish."""
     folder = ROOT.parent / "shared" / "data"
     if not folder.is_dir():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("the real files in ../shared/data are not here")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "the real files in ../shared/data are not here"
+        )
     return folder
 
 

@@ -25,7 +25,11 @@ KOZENY = [sys.executable, "-m", "kozeny"]
 def run(*arguments, code=0):
     """Run a command in this process, and check its exit status."""
     stdout, stderr, status = io.StringIO(), io.StringIO(), 0
-    with patch("sys.argv", ["kozeny", *map(str, arguments)]), redirect_stdout(stdout), redirect_stderr(stderr):
+    with (
+        patch("sys.argv", ["kozeny", *map(str, arguments)]),
+        redirect_stdout(stdout),
+        redirect_stderr(stderr),
+    ):
         try:
             main()
         except SystemExit as stop:

@@ -38,7 +38,9 @@ def sands(count, seed=0, shift=1.0, noise=0.1, bend=0.0):
     random = np.random.default_rng(seed)
     scales = 10 ** random.uniform(-0.2, 0.5, count)
     points = curves(**{f"S{n}": {round(d * s, 5): p for d, p in SAND.items()} for n, s in enumerate(scales)})
-    states = pl.DataFrame({"sample": [f"S{n}" for n in range(count)], "void_ratio": random.uniform(0.5, 0.8, count)})
+    states = pl.DataFrame(
+        {"sample": [f"S{n}" for n in range(count)], "void_ratio": random.uniform(0.5, 0.8, count)}
+    )
     states = states.with_columns(location="BH" + pl.col("sample"), depth_m=5.0)
     estimates = by_sample(kozeny.analyse(points, states), "estimates")
     default = np.array([estimates[name]["k_m_s"] for name in states["sample"]])

@@ -26,11 +26,17 @@ def _levelled(points: pl.DataFrame) -> tuple[Curves, pl.DataFrame]:
     if not (falls.all() and points["curve_id"].filter(starts).is_unique().all()):
         points = points.sort("curve_id", "size_mm", descending=[False, True])
         starts, run = runs(points.select("curve_id"))
-    about = points.select("curve_id", "sample_id", "project", "sample", "specimen", "specimen_depth_m", "^source_.*$")
+    about = points.select(
+        "curve_id", "sample_id", "project", "sample", "specimen", "specimen_depth_m", "^source_.*$"
+    )
     about = about.filter(starts)
     level = running_minimum(pl.col("passing_pct").clip(upper_bound=100), pl.col("curve"))
-    ordered = points.select("size_mm", "passing_pct", curve=(about.height - 1 - run.cast(pl.Int64)).cast(pl.UInt32))
-    repeated = (pl.col("curve") == pl.col("curve").shift(-1)) & (pl.col("size_mm") == pl.col("size_mm").shift(-1))
+    ordered = points.select(
+        "size_mm", "passing_pct", curve=(about.height - 1 - run.cast(pl.Int64)).cast(pl.UInt32)
+    )
+    repeated = (pl.col("curve") == pl.col("curve").shift(-1)) & (
+        pl.col("size_mm") == pl.col("size_mm").shift(-1)
+    )
     ordered = ordered.with_columns(passing_pct=level).filter(~repeated.fill_null(False))
     return Curves(ordered.reverse()), about.reverse()
 
@@ -107,7 +113,9 @@ def _tails(points: pl.DataFrame, about: pl.DataFrame) -> pl.DataFrame:
     return tails.hstack(about.select("curve_id", "project")[tails["curve"]])
 
 
-def describe_curves(points: pl.DataFrame, profile_mm: Sequence[float] = ()) -> tuple[pl.DataFrame, pl.DataFrame]:
+def describe_curves(
+    points: pl.DataFrame, profile_mm: Sequence[float] = ()
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     """A row for each curve of `gradation_points`, and the points of the corrected tails.
 
     Each size of `profile_mm` adds a column `passing_<size>_mm`.

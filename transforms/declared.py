@@ -81,7 +81,7 @@ def between(label: str, value: pl.Expr, low: float, high: float, unit: str = "")
 
 def evaluate(soil: pl.DataFrame, formulas: Iterable[Formula], prefix: str) -> pl.DataFrame:
     """Add `<prefix><name>` and `<prefix><name>_flags` for each formula."""
-    columns = {}
+    columns: dict[str, pl.Expr] = {}
     for formula in formulas:
         columns |= {prefix + formula.name: formula.usable, f"{prefix}{formula.name}_flags": formula.flags}
     return soil.lazy().with_columns(**columns).collect(engine="in-memory")

@@ -50,7 +50,9 @@ CASES = (
         1.7,
     ),
     Case("plastic soil", _PLASTIC, _BY_LIMITS, 1.5),
-    Case("sand or gravel with 12-35 % fines", _TO_FINE_END & (_FINES < 35), ("slichter", "kc_gradation"), 1.5),
+    Case(
+        "sand or gravel with 12-35 % fines", _TO_FINE_END & (_FINES < 35), ("slichter", "kc_gradation"), 1.5
+    ),
     Case(
         "fine soil in the top metre, where cracks and root holes carry the flow",
         _TO_FINE_END & (pl.col("depth_m") < 1) & UNDISTURBED,

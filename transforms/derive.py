@@ -48,7 +48,9 @@ def _results(described: Described, soil: pl.DataFrame, strata: pl.DataFrame) -> 
     soil = soil.with_columns(exp10(pl.col(log)).alias(name) for name, log in _IN_M_S.items())
     predictions = long_form(soil, MODELS, "k_", "model", "k_m_s")
     estimates = soil.rename({"k_estimate_m_s": "k_m_s"})
-    sums = score_sums(comparisons(soil, predictions, TABLES["estimates"].conform(estimates), pl.col("k_measured_m_s")))
+    sums = score_sums(
+        comparisons(soil, predictions, TABLES["estimates"].conform(estimates), pl.col("k_measured_m_s"))
+    )
     found_layers = layers(soil, strata)
     return {
         "samples": described.samples,
@@ -84,7 +86,9 @@ def derive(
     later = (found.with_columns(stage=pl.lit("derive")) for found in (*changes, *_findings(described)))
     findings = FINDINGS.stack([reported["findings"], *later])
     tables = current | _results(described, soil, current["strata"])
-    tables["findings"] = findings.sort("project", "source_file", "source_sheet", "source_line", "rule", "message")
+    tables["findings"] = findings.sort(
+        "project", "source_file", "source_sheet", "source_line", "rule", "message"
+    )
     tables["quarantine"] = reported["quarantine"]
     tables["row_counts"] = count_rows(reported["row_counts"], tables)
     return {name: TABLES[name].conform(frame) for name, frame in tables.items()}

@@ -11,7 +11,9 @@ from .symbols import CU, GROUP, LL, E
 _USED = tuple(dict.fromkeys(name for case in CASES for name in case.models))
 _STRESS_KPA = 100.0
 _TYPICAL_VOID_RATIO = 0.45
-_RANK = pl.max_horizontal("curve_rank", "limits_rank", "void_ratio_rank", "clay_pct_rank", "surface_m2_kg_rank")
+_RANK = pl.max_horizontal(
+    "curve_rank", "limits_rank", "void_ratio_rank", "clay_pct_rank", "surface_m2_kg_rank"
+)
 # Each doubt adds to the half-width in quadrature, in log10 k.
 DOUBTS = (
     ("an input comes from another sample at the same depth", _RANK == 2, 0.3),
@@ -101,7 +103,9 @@ def with_default_estimate(soil: pl.DataFrame) -> pl.DataFrame:
     soil = soil.drop(words.columns, strict=False)
     words = kinds.hstack(words)
     centre, half = pl.col("log_k_default"), pl.col("half_width")
-    return soil.join(words, on=kinds.columns, how="left", nulls_equal=True, maintain_order="left").with_columns(
+    return soil.join(
+        words, on=kinds.columns, how="left", nulls_equal=True, maintain_order="left"
+    ).with_columns(
         log_k=centre,
         log_k_low=centre - half,
         log_k_high=centre + half + pl.col("shallow") * SHALLOW_ORDERS,

@@ -74,7 +74,10 @@ class Curves:
         """Percent passing a size, for each curve or those given. A curve that has reached 0 or 100 stays there."""
         log_size = np.log10(size_mm.to_numpy() if isinstance(size_mm, pl.Series) else size_mm)
         passing, upper, _ = self._between("log_size", "passing_pct", log_size, curve)
-        end, finer = self.points["passing_pct"].to_numpy()[upper], log_size < self.points["log_size"].to_numpy()[upper]
+        end, finer = (
+            self.points["passing_pct"].to_numpy()[upper],
+            log_size < self.points["log_size"].to_numpy()[upper],
+        )
         stays = np.isnan(passing) & np.where(finer, end == 0, end == 100)
         return pl.Series(np.where(stays, end, passing), nan_to_null=True)
 
@@ -82,7 +85,9 @@ class Curves:
         """The smallest size with that percent passing, for each curve."""
         at = passing_pct.to_numpy() if isinstance(passing_pct, pl.Series) else passing_pct
         log_size, upper, hit = self._between("passing_pct", "log_size", at, None)
-        return pl.Series(np.where(hit, self.points["size_mm"].to_numpy()[upper], 10**log_size), nan_to_null=True)
+        return pl.Series(
+            np.where(hit, self.points["size_mm"].to_numpy()[upper], 10**log_size), nan_to_null=True
+        )
 
     @cached_property
     def classes(self) -> pl.DataFrame:

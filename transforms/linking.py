@@ -123,9 +123,9 @@ class Linker:
             .when(distance > 0)
             .then(3)
         )
-        linked = reports.select(*values, "source_id", "source_file", "source_sheet", "source_line", from_sample="sample")[
-            chosen
-        ]
+        linked = reports.select(
+            *values, "source_id", "source_file", "source_sheet", "source_line", from_sample="sample"
+        )[chosen]
         linked = linked.with_columns(rank=rank, distance_m=distance)
         linked = linked.with_columns(origin=pl.lit(pl.Series(ORIGINS)).gather("rank"), input=pl.lit(name))
         traced = linked.drop(values).hstack(self._specimens.select("specimen_id", "project"))

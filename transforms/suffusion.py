@@ -68,7 +68,10 @@ def stability(curves: Curves, cu: pl.Series) -> pl.DataFrame:
         coarser = judged(times)
         above = curves.passing_at(finer["size_mm"] * times, finer["curve"])
         below = curves.passing_at(coarser["size_mm"] / times, coarser["curve"])
-        pairs = (finer.select("curve", f=_PASSING, h=above - _PASSING), coarser.select("curve", f=below, h=_PASSING - below))
+        pairs = (
+            finer.select("curve", f=_PASSING, h=above - _PASSING),
+            coarser.select("curve", f=below, h=_PASSING - below),
+        )
         return pl.concat(pairs).drop_nulls()
 
     finer = pl.concat([*ends, judged(1)])

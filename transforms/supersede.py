@@ -143,11 +143,16 @@ def _split(rows: pl.DataFrame, same: list[str]) -> tuple[pl.DataFrame, pl.DataFr
 def resolve(reported: Frames, sources: pl.DataFrame, settings: Settings) -> tuple[Frames, list[pl.DataFrame]]:
     """Split each observed table into current rows, which gain `delivery`, and history. Also return findings."""
     order = delivery_order(sources).with_row_index("arrival")
-    resolved, findings = {}, []
+    resolved: Frames = {}
+    findings = []
     for table in OBSERVED:
         rows = reported[table.name]
         starts, run = runs(rows.select("source_id"))
-        ranks = rows.select("source_id").filter(starts).join(order, on="source_id", how="left", maintain_order="left")
+        ranks = (
+            rows.select("source_id")
+            .filter(starts)
+            .join(order, on="source_id", how="left", maintain_order="left")
+        )
         rows = rows.hstack(ranks.drop("source_id")[run])
         same = _SAME.get(table.name, _SAME_TEST) if ranks["source_id"].n_unique() > 1 else []
         current, earlier = _split(rows, same)
@@ -158,7 +163,9 @@ def resolve(reported: Frames, sources: pl.DataFrame, settings: Settings) -> tupl
     return resolved, findings
 
 
-def chunk_of_samples(reports: pl.DataFrame, sources: pl.DataFrame, chunks: int) -> Callable[[pl.DataFrame], pl.Series]:
+def chunk_of_samples(
+    reports: pl.DataFrame, sources: pl.DataFrame, chunks: int
+) -> Callable[[pl.DataFrame], pl.Series]:
     """Split a project so that samples which may lend each other inputs, those of one location, stay together."""
     in_use = reports.join(delivery_order(sources), on="source_id").drop_nulls(["delivery", "location"])
     places = in_use.sort("delivery", descending=True, maintain_order=True).unique("sample_id", keep="first")
@@ -168,7 +175,9 @@ def chunk_of_samples(reports: pl.DataFrame, sources: pl.DataFrame, chunks: int) 
             return rows["location"].hash() % chunks
         starts, run = runs(rows.select("sample_id"))
         heads = rows.select("sample_id").filter(starts)
-        heads = heads.join(places.select("sample_id", "location"), on="sample_id", how="left", maintain_order="left")
+        heads = heads.join(
+            places.select("sample_id", "location"), on="sample_id", how="left", maintain_order="left"
+        )
         return (heads["location"].fill_null(heads["sample_id"]).hash() % chunks).gather(run)
 
     return chunk_of

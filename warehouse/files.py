@@ -1,5 +1,6 @@
 """Writes that a crash cannot leave half done."""
 
+import errno
 import os
 import time
 import uuid
@@ -12,6 +13,12 @@ _RENAME_TRIES = 20
 
 def new_id() -> str:
     return uuid.uuid4().hex[:16]
+
+
+def is_disk_full(error: BaseException) -> bool:
+    full = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    words = ("no space left", "disk quota", "file too large", "not enough space")
+    return getattr(error, "errno", None) in full or any(word in str(error).lower() for word in words)
 
 
 def flush(path: Path) -> None:
@@ -28,7 +35,9 @@ def rename(source: Path, target: Path) -> None:
             return
         except PermissionError as error:
             if attempt == _RENAME_TRIES:
-                raise KozenyError(f"{target} cannot be replaced; close what has it open and run again") from error
+                raise KozenyError(
+                    f"{target} cannot be replaced; close what has it open and run again"
+                ) from error
             time.sleep(0.25)
 
 

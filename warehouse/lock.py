@@ -26,7 +26,9 @@ def _refuse_foreign_folder(root: Path) -> None:
         raise UsageError(f"{root} is a file; a warehouse is a folder")
     taken = [name for name in (PARTS, RAW, CURRENT, CALIBRATIONS, CATALOG) if (root / name).exists()]
     if read_manifest(root) is None and taken:
-        raise UsageError(f"{root} holds '{taken[0]}' but no {MANIFEST}; choose another folder for the warehouse")
+        raise UsageError(
+            f"{root} holds '{taken[0]}' but no {MANIFEST}; choose another folder for the warehouse"
+        )
 
 
 def _holder(root: Path) -> str:

@@ -65,4 +65,6 @@ def read_manifest(root: Path) -> Manifest | None:
         del stored["tables"]
         return Manifest(**stored | {"partitions": [Partition(**p) for p in stored["partitions"]]})
     except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise KozenyError(f"{path} is damaged, or is not kozeny's; restore the warehouse from a backup") from error
+        raise KozenyError(
+            f"{path} is damaged, or is not kozeny's; restore the warehouse from a backup"
+        ) from error

@@ -29,11 +29,16 @@ def packed(sizes: Mapping[str, int], most_samples: int) -> Iterator[list[str]]:
 
 def repack(root: Path, partitions: Sequence[Partition], without: Collection[str] = ()) -> Partition:
     """One partition with the rows of several, less those of some projects."""
-    projects = {name: n for partition in partitions for name, n in partition.projects.items() if name not in without}
+    projects = {
+        name: n for partition in partitions for name, n in partition.projects.items() if name not in without
+    }
     files = {}
     for table in TABLES if projects else ():
         parts = [root / file for partition in partitions for file in partition.files.get(table, ())]
-        if parts and (rows := scan(parts, table).filter(pl.col("project").is_in(list(projects))).collect()).height:
+        if (
+            parts
+            and (rows := scan(parts, table).filter(pl.col("project").is_in(list(projects))).collect()).height
+        ):
             files[table] = [write_part(root, table, rows)]
     return Partition(projects, files)
 

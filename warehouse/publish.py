@@ -63,7 +63,9 @@ def _show(root: Path, aside: Path) -> None:
 def _is_shown(warehouse: Warehouse) -> bool:
     root = warehouse.root
     whole = all((root / name).exists() for name in (_STAMP, CATALOG, CURRENT))
-    return not warehouse.manifest.generation or (whole and (root / _STAMP).read_text("utf-8") == _stamp(warehouse))
+    return not warehouse.manifest.generation or (
+        whole and (root / _STAMP).read_text("utf-8") == _stamp(warehouse)
+    )
 
 
 def show(warehouse: Warehouse) -> None:
@@ -85,9 +87,13 @@ def commit(before: Warehouse, manifest: Manifest, keep_replaced_hours: float) ->
     """With the lock held: make `manifest` the warehouse's state."""
     root, now = before.root, time.time()
     # An empty part gives a table with no rows its columns.
-    empty = {t.name: write_part(root, t.name, t.empty()) for t in TABLES.values() if not manifest.files(t.name)}
+    empty = {
+        t.name: write_part(root, t.name, t.empty()) for t in TABLES.values() if not manifest.files(t.name)
+    }
     manifest = replace(manifest, shared=manifest.shared | empty, generation=before.manifest.generation + 1)
-    retired = {file: at for file, at in before.manifest.retired.items() if now - at < keep_replaced_hours * 3600}
+    retired = {
+        file: at for file, at in before.manifest.retired.items() if now - at < keep_replaced_hours * 3600
+    }
     retired |= dict.fromkeys(before.manifest.all_files() - manifest.all_files(), now)
     after = Warehouse(root, replace(manifest, retired=retired))
     aside = _build_aside(after)

@@ -32,10 +32,12 @@ def _frame(rows: duckdb.DuckDBPyRelation) -> pl.DataFrame:
     """Types that Polars lacks are cast to one that it has."""
     casts = {"INTERVAL": "VARCHAR", "HUGEINT": "BIGINT", "UUID": "VARCHAR"}
     columns = (
-        f'CAST({name} AS {casts[str(kind)]}) AS {name}' if str(kind) in casts else name
-        for name, kind in zip(('"' + c.replace('"', '""') + '"' for c in rows.columns), rows.types, strict=True)
+        f"CAST({name} AS {casts[str(kind)]}) AS {name}" if str(kind) in casts else name
+        for name, kind in zip(
+            ('"' + c.replace('"', '""') + '"' for c in rows.columns), rows.types, strict=True
+        )
     )
-    return rows.project(", ".join(columns)).pl()
+    return pl.DataFrame(rows.project(", ".join(columns)).pl())
 
 
 def query(warehouse: Warehouse, sql: str) -> pl.DataFrame:

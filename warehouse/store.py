@@ -19,7 +19,9 @@ CATALOG = "kozeny.duckdb"
 def scan(paths: Iterable[Path], table: str) -> pl.LazyFrame:
     files = list(paths)
     # A folder may be named `site [2]` or `k=v`.
-    return pl.scan_parquet(files, glob=False, hive_partitioning=False) if files else TABLES[table].empty().lazy()
+    return (
+        pl.scan_parquet(files, glob=False, hive_partitioning=False) if files else TABLES[table].empty().lazy()
+    )
 
 
 def write_part(root: Path, table: str, rows: pl.DataFrame) -> str:
@@ -71,5 +73,7 @@ def open_warehouse(folder: Path) -> Warehouse:
     root = folder.resolve()
     manifest = read_manifest(root)
     if manifest is None:
-        raise UsageError(f"there is no warehouse at {folder}; make one with `kozeny ingest`, or name one with -w")
+        raise UsageError(
+            f"there is no warehouse at {folder}; make one with `kozeny ingest`, or name one with -w"
+        )
     return Warehouse(root, manifest)

@@ -49,7 +49,10 @@ def test_later_loads_use_it_but_unlike_soils_do_not(calibrated):
     estimates = sql(load(calibrated.parent, later), ESTIMATES).rows_by_key("sample", named=True, unique=True)
     assert estimates["new"]["calibration"] == 1
     assert estimates["new"]["k_m_s"] / estimates["new"]["k_default_m_s"] == pytest.approx(10, rel=0.25)
-    assert (estimates["clay"]["calibration"], estimates["clay"]["k_m_s"]) == (None, estimates["clay"]["k_default_m_s"])
+    assert (estimates["clay"]["calibration"], estimates["clay"]["k_m_s"]) == (
+        None,
+        estimates["clay"]["k_default_m_s"],
+    )
     assert "does not cover" in estimates["clay"]["basis"]
     lent = kozeny.analyse(points, tests.drop("k_m_s"), warehouse=calibrated)
     assert lent["estimates"]["calibration"].to_list() == [1]
@@ -80,12 +83,16 @@ def test_too_few_tests_are_refused_in_words(tmp_path):
 @pytest.mark.parametrize(("count", "method"), [(15, "bias"), (200, "trees")])
 def test_a_specimens_own_k_does_not_move_its_estimate(tmp_path, count, method):
     points, tests = sands(count, bend=0.6 * (method == "trees"))
-    changed = tests.with_columns(pl.when(pl.col("sample") == "S3").then(pl.col("k_m_s") / 30).otherwise("k_m_s").name.keep())
+    changed = tests.with_columns(
+        pl.when(pl.col("sample") == "S3").then(pl.col("k_m_s") / 30).otherwise("k_m_s").name.keep()
+    )
     estimates = []
     for name, given in (("one", tests), ("other", changed)):
         warehouse = warehouse_of(tmp_path / name, points, given)
         run("calibrate", "-w", warehouse)
-        estimates.append(sql(warehouse, ESTIMATES).select("sample", "k_m_s", "k_low_m_s", "k_high_m_s", "calibration"))
+        estimates.append(
+            sql(warehouse, ESTIMATES).select("sample", "k_m_s", "k_low_m_s", "k_high_m_s", "calibration")
+        )
     assert sql(tmp_path / "one" / "warehouse", "SELECT method FROM calibrations").item() == method
     own, others = zip(*((e.filter(sample="S3"), e.remove(sample="S3")) for e in estimates), strict=True)
     assert own[0].equals(own[1])

@@ -22,7 +22,9 @@ def test_bias_is_shrunk_towards_the_published_value():
 
 def test_log_log_recovers_the_tailings_correction():
     x = np.linspace(-8, -5, 8)
-    line = METHODS["log_log_kozeny_carman"].fit(pl.DataFrame({"x_model_kc_gradation": x, "y": 1.46 * x + 1.99}))
+    line = METHODS["log_log_kozeny_carman"].fit(
+        pl.DataFrame({"x_model_kc_gradation": x, "y": 1.46 * x + 1.99})
+    )
     assert (line["slope"], line["intercept"]) == pytest.approx((1.46, 1.99))
 
 
@@ -35,7 +37,9 @@ def test_surface_line_recovers_steiakakis_equation_4(surface_measured):
         {
             "x_liquid_limit_pct": liquid,
             "x_plasticity_index_pct": 10.0,
-            "x_surface_m2_kg": pl.Series(np.log10(surface) if surface_measured else [None] * 7, dtype=pl.Float64),
+            "x_surface_m2_kg": pl.Series(
+                np.log10(surface) if surface_measured else [None] * 7, dtype=pl.Float64
+            ),
             "x_void_ratio": e,
             "x_specific_gravity": gs,
             "constant_a": 0.5,
@@ -50,7 +54,9 @@ def test_surface_line_recovers_steiakakis_equation_4(surface_measured):
 
 def test_stepwise_power_law_recovers_bilardi_equation_21():
     # On a full grid the terms are independent, so fitting them one after another is exact.
-    clay, e, plastic, silt = (a.ravel() for a in np.meshgrid([5, 20, 50], [0.5, 1, 2], [15, 20, 40], [20, 30, 45]))
+    clay, e, plastic, silt = (
+        a.ravel() for a in np.meshgrid([5, 20, 50], [0.5, 1, 2], [15, 20, 40], [20, 30, 45])
+    )
     k = 3.38e-2 * clay**-2.898 * e**2.9015 * plastic**-1.377 * silt**-0.921
     columns = {"x_clay_pct": clay, "x_void_ratio": e, "x_plastic_limit_pct": plastic, "x_silt_pct": silt}
     law = METHODS["power_law"].fit(pl.DataFrame(columns | {"y": np.log10(k)}))

@@ -73,7 +73,14 @@ def test_a_second_writer_names_the_first_and_the_lock_dies_with_it(tmp_path):
             refusal = run("rebuild", "-w", warehouse, "--config", impatient, code=1).stderr
             assert f"`kozeny rebuild` (process {holder.pid}" in refusal
             assert sql(warehouse, "SELECT count(*) FROM samples").item() == 1
-            command = [*KOZENY, "ingest", "--direct", *write(tmp_path / "site", one_sample(1)), "-w", warehouse]
+            command = [
+                *KOZENY,
+                "ingest",
+                "--direct",
+                *write(tmp_path / "site", one_sample(1)),
+                "-w",
+                warehouse,
+            ]
             waiter = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
             assert "Waiting" in waiter.stderr.readline()
         finally:

@@ -69,7 +69,9 @@ def assert_whole_then_finished(warehouse, site, old, new):
     assert_same_tables(current_tables(warehouse), current_tables(new))
     assert in_catalog(warehouse) == [401, 401, 401, 2]
     assert pl.read_parquet(warehouse / "current" / "samples").height == 401
-    assert len(list((warehouse / "parts").rglob("*.parquet"))) == len(list((new / "parts").rglob("*.parquet")))
+    assert len(list((warehouse / "parts").rglob("*.parquet"))) == len(
+        list((new / "parts").rglob("*.parquet"))
+    )
     return committed
 
 

@@ -20,7 +20,9 @@ from kozeny.flows.prefect_server import free_port, prefect_api
 
 def ask(address, what, body=None):
     connection = HTTPConnection(urlsplit(address).netloc, timeout=30)
-    connection.request("POST", f"/api/{what}/filter", json.dumps(body or {}), {"Content-Type": "application/json"})
+    connection.request(
+        "POST", f"/api/{what}/filter", json.dumps(body or {}), {"Content-Type": "application/json"}
+    )
     return json.load(connection.getresponse())
 
 
@@ -48,7 +50,9 @@ def test_serve_loads_what_is_dropped_and_stops_its_children(tmp_path):
         eventually(lambda: "Rejected bad.csv: is empty" in log.read_text())
         write(inbox, {"k.csv": "sample,k_m_s\nA,1e-5\n"})
         assert eventually(lambda: sql(warehouse, "SELECT k_m_s FROM permeability_tests").rows()) == [(1e-5,)]
-        assert eventually(lambda: [a for a in ask(address, "artifacts") if "1 permeability test" in a["data"]])
+        assert eventually(
+            lambda: [a for a in ask(address, "artifacts") if "1 permeability test" in a["data"]]
+        )
         completed = {"flow_runs": {"state": {"type": {"any_": ["COMPLETED"]}}}}
         eventually(lambda: len(ask(address, "flow_runs", completed)) > 1)
         runs = ask(address, "flow_runs", completed)
@@ -74,7 +78,9 @@ def server():
 def test_ingest_is_a_flow_of_real_tasks(server, tmp_path, examples_warehouse):
     subprocess.run([*KOZENY, "ingest", EXAMPLES, "-w", tmp_path], check=True)
     assert_same_tables(current_tables(tmp_path), current_tables(examples_warehouse))
-    assert [r["state_name"] for r in ask(server, "flow_runs") if r["parameters"]["warehouse"] == str(tmp_path)] == ["Completed"]
+    assert [
+        r["state_name"] for r in ask(server, "flow_runs") if r["parameters"]["warehouse"] == str(tmp_path)
+    ] == ["Completed"]
     steps = {"find-changes", "read-files", "build-partition", "publish"}
     assert eventually(lambda: {r["name"].rsplit("-", 1)[0] for r in ask(server, "task_runs")} >= steps, 30)
 
@@ -95,7 +101,9 @@ start()
 
 def test_a_passing_fault_is_retried(server, tmp_path):
     command = [sys.executable, "-c", FLAKY, "ingest", EXAMPLES / "papers", "-w", tmp_path]
-    assert subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout == "the share dropped\n"
+    assert (
+        subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout == "the share dropped\n"
+    )
     assert sql(tmp_path, "SELECT count(*) FROM samples").item() == 8
 
 
@@ -112,7 +120,18 @@ def test_dask_gives_the_same_tables_when_a_worker_is_killed(server, tmp_path):
         stack.enter_context(running(*dask, "scheduler", "--port", port, *local, **quiet))
         worker = (*dask, "worker", address, "--nthreads", 1, "--no-nanny", *local)
         workers = [stack.enter_context(running(*worker, **quiet)) for _ in range(2)]
-        command = (*KOZENY, "ingest", site, EXAMPLES, "-w", tmp_path / "spread", "--dask", address, "--config", settings)
+        command = (
+            *KOZENY,
+            "ingest",
+            site,
+            EXAMPLES,
+            "-w",
+            tmp_path / "spread",
+            "--dask",
+            address,
+            "--config",
+            settings,
+        )
         ingest = stack.enter_context(running(*command))
         eventually(lambda: ingest.poll() or list((tmp_path / "spread" / "parts").glob("specimens/*")))
         assert ingest.poll() is None

@@ -17,5 +17,9 @@ def tables():
 
 @pytest.mark.parametrize(("sample", "table", "name", "expected"), pl.read_csv(CHECKS / "expected.csv").rows())
 def test_check_value(tables, sample, table, name, expected):
-    found = by_sample(tables, table)[sample][name] if table == "gradations" else values(tables, table)[sample, name]
+    found = (
+        by_sample(tables, table)[sample][name]
+        if table == "gradations"
+        else values(tables, table)[sample, name]
+    )
     assert found is None if expected is None else found == pytest.approx(expected, rel=1e-3, abs=0)

@@ -30,8 +30,17 @@ def tables():
         sp_sm={2: 100, 0.3: 60, 0.15: 30, 0.075: 8},
         short={10: 80, 1: 40, 0.1: 20},
     )
-    limits = {"cohesive": (40, 20), "sc": (40, 20), "sm": (40, 30), "dual": (25, 19), "sp_sm": (22, 20), "ch": (60, 25)}
-    given = ({"sample": name, "liquid_limit_pct": ll, "plastic_limit_pct": pl} for name, (ll, pl) in limits.items())
+    limits = {
+        "cohesive": (40, 20),
+        "sc": (40, 20),
+        "sm": (40, 30),
+        "dual": (25, 19),
+        "sp_sm": (22, 20),
+        "ch": (60, 25),
+    }
+    given = (
+        {"sample": name, "liquid_limit_pct": ll, "plastic_limit_pct": pl} for name, (ll, pl) in limits.items()
+    )
     return kozeny.analyse(points, rows(*given))
 
 
@@ -53,7 +62,12 @@ def test_a_cohesive_soil_is_not_at_risk_of_suffusion(tables):
 # On a straight curve H = 0.602 x slope, and Kenney and Lau need H of 20.
 @pytest.mark.parametrize(
     ("sample", "verdicts"),
-    [("s18", (False, False, False)), ("s23", (False, True, False)), ("s30", (True, True, False)), ("sand", (True,) * 3)],
+    [
+        ("s18", (False, False, False)),
+        ("s23", (False, True, False)),
+        ("s30", (True, True, False)),
+        ("sand", (True,) * 3),
+    ],
 )
 def test_internal_stability(tables, sample, verdicts):
     curve = by_sample(tables, "gradations")[sample]
@@ -68,7 +82,15 @@ def test_nothing_is_extrapolated(tables):
 
 
 def test_uscs(tables):
-    expected = {"sand": "SP", "gravel": "GW", "sc": "SC", "sm": "SM", "dual": "SC-SM", "sp_sm": "SP-SM", "ch": "CH"}
+    expected = {
+        "sand": "SP",
+        "gravel": "GW",
+        "sc": "SC",
+        "sm": "SM",
+        "dual": "SC-SM",
+        "sp_sm": "SP-SM",
+        "ch": "CH",
+    }
     found = {name: row["uscs"] for name, row in by_sample(tables, "specimens").items()}
     assert {name: found[name] for name in expected} == expected
     assert found["unknown"] is None

@@ -27,7 +27,9 @@ def tables():
         {"sample": "dry", "void_ratio": 0.65, "k_m_s": 1.5e-5, "saturation_pct": 70},
         {"sample": "liner", "void_ratio": 0.8, "k_m_s": 3e-7, "material": "compacted", **CLAY},
     )
-    return kozeny.analyse(given, curves(cobbles=COARSE, **dict.fromkeys(("sand", "sound", "slip", "dry"), SAND)))
+    return kozeny.analyse(
+        given, curves(cobbles=COARSE, **dict.fromkeys(("sand", "sound", "slip", "dry"), SAND))
+    )
 
 
 def width(estimate):
@@ -79,7 +81,9 @@ def test_suspect_tests_name_the_likely_cause(tables):
 def test_fits_and_anisotropy_of_samples_with_several_tests():
     series = [{"sample": "A", "void_ratio": e, "k_m_s": 2e-4 * e**3 / (1 + e)} for e in (0.5, 0.7, 0.9)]
     line = [{"sample": "B", "void_ratio": e, "k_m_s": 10 ** (-11 + 2 * e)} for e in (0.6, 1.0, 1.1)]
-    ways = [{"sample": "C", "direction": way, "k_m_s": k} for way, k in (("vertical", 1e-8), ("horizontal", 4e-8))]
+    ways = [
+        {"sample": "C", "direction": way, "k_m_s": k} for way, k in (("vertical", 1e-8), ("horizontal", 4e-8))
+    ]
     tables = kozeny.analyse(rows(*series, *line, *ways))
     fits = by_sample(tables, "void_ratio_fits")
     assert fits.keys() == {"A", "B"}

@@ -68,8 +68,15 @@ def test_void_ratio_says_how_it_was_found(specimens, sample, void_ratio, origin)
 
 
 def test_assumed_gravity_says_so(specimens):
-    found = [(specimens[s]["specific_gravity"], specimens[s]["specific_gravity_origin"]) for s in ("dry", "bulk", "wet")]
-    assert found == [(2.72, "given, same sample"), (2.65, "assumed: the default"), (2.70, "assumed: the default")]
+    found = [
+        (specimens[s]["specific_gravity"], specimens[s]["specific_gravity_origin"])
+        for s in ("dry", "bulk", "wet")
+    ]
+    assert found == [
+        (2.72, "given, same sample"),
+        (2.65, "assumed: the default"),
+        (2.70, "assumed: the default"),
+    ]
     assert specimens["impossible"]["void_ratio"] is None
 
 
@@ -96,10 +103,14 @@ def test_nothing_is_borrowed_across_a_stratum_boundary(tmp_path):
 "DATA","BH1","2.00","1e-5"
 """
     warehouse = load(tmp_path, {"a.ags": ags})
-    tested = sql(warehouse, "SELECT depth_m, liquid_limit_pct FROM specimens WHERE test_id IS NOT NULL ORDER BY 1")
+    tested = sql(
+        warehouse, "SELECT depth_m, liquid_limit_pct FROM specimens WHERE test_id IS NOT NULL ORDER BY 1"
+    )
     assert tested.rows() == [(1.5, 40), (2.0, None)]
     borrowed = sql(warehouse, "FROM specimen_inputs").filter(pl.col("origin") == "nearby sample")
-    assert borrowed.select("input", "distance_m", "source_file", "source_line").rows() == [("limits", 0.4, "a.ags", 14)]
+    assert borrowed.select("input", "distance_m", "source_file", "source_line").rows() == [
+        ("limits", 0.4, "a.ags", 14)
+    ]
     layers = sql(warehouse, "SELECT k_horizontal_m_s, k_vertical_m_s FROM location_permeability").row(0)
     assert layers == pytest.approx(((2e-9 + 3e-5) / 5, 5 / (2 / 1e-9 + 3 / 1e-5)), rel=1e-6, abs=0)
 

@@ -31,7 +31,9 @@ def papers():
 
 
 def test_chapuis_table_2(papers):
-    assert values(papers, "specific_surfaces")["limestone filler", "gradation"] == pytest.approx(325.98, abs=0.005)
+    assert values(papers, "specific_surfaces")["limestone filler", "gradation"] == pytest.approx(
+        325.98, abs=0.005
+    )
 
 
 def test_st_zotique_surface_and_none_past_the_pole():
@@ -68,10 +70,14 @@ def test_compacted_clay_is_flagged_with_the_reason(papers):
 
 
 def test_textbook_example_7_1(papers):
-    assert by_sample(papers, "permeability_tests")["Example 7.1"]["k20_m_s"] == pytest.approx(1.485e-4, rel=1e-3)
+    assert by_sample(papers, "permeability_tests")["Example 7.1"]["k20_m_s"] == pytest.approx(
+        1.485e-4, rel=1e-3
+    )
 
 
-@pytest.mark.parametrize(("mean", "flow_cm3_s"), [(relations.across_layers, 0.0628), (relations.along_layers, 0.0982)])
+@pytest.mark.parametrize(
+    ("mean", "flow_cm3_s"), [(relations.across_layers, 0.0628), (relations.along_layers, 0.0982)]
+)
 def test_textbook_examples_7_2_and_7_3(mean, flow_cm3_s):
     k_cm_s = 100 * of(mean, pl.Series([1e-5, 4e-5]), pl.Series([0.2, 0.2]))
     assert k_cm_s * 20 / 40 * math.pi * 5**2 == pytest.approx(flow_cm3_s, abs=5e-5)

@@ -9,6 +9,7 @@ import pytest
 from running import EXAMPLES, assert_same_tables, current_tables, load, run, sql, write
 
 from kozeny.flows.ingest import Order, ingest
+from kozeny.readers.formats import read
 from kozeny.warehouse.store import open_warehouse
 
 CURVE = "sample,size_mm,passing_pct\nA,2,100\nA,0.5,60\nA,0.2,10\nA,0.1,0\n"
@@ -72,12 +73,30 @@ def test_bad_files_get_one_line_each_and_the_others_load(tmp_path):
     warehouse = tmp_path / "site" / "warehouse"
     for _ in range(2):
         lines = run("ingest", "--direct", tmp_path / "site", "-w", warehouse, code=1).stderr.splitlines()
-        assert [sum(name in line for line in lines) for name in (*bad, "photo.jpg", "open.xlsx")] == [1, 1, 1, 1, 0]
+        assert [sum(name in line for line in lines) for name in (*bad, "photo.jpg", "open.xlsx")] == [
+            1,
+            1,
+            1,
+            1,
+            0,
+        ]
     statuses = dict(sql(warehouse, "SELECT source_file, status FROM sources").rows())
     assert statuses == {"good.csv": "loaded"} | dict.fromkeys(bad, "rejected")
     assert sql(warehouse, "SELECT count(*) FROM findings WHERE rule = 'file_rejected'").item() == 3
     assert sql(warehouse, "FROM loads").height == 1
     assert "Rejected cut.ags: line" in run("status", "-w", warehouse).stderr
+
+
+def test_a_fault_of_ours_costs_only_the_file_that_trips_it(tmp_path, monkeypatch):
+    def faulty(request):
+        return 1 / 0 if request.name == "b.csv" else read(request)
+
+    monkeypatch.setattr("kozeny.flows.sources.read", faulty)
+    warehouse = load(tmp_path, {f"{name}.csv": k_file("1e-5", name) for name in "abc"}, code=1)
+    assert sorted(sql(warehouse, "FROM samples")["sample"]) == ["a", "c"]
+    assert (
+        "ZeroDivisionError" in sql(warehouse, "SELECT message FROM sources WHERE status = 'rejected'").item()
+    )
 
 
 def test_strict_fails_on_an_error_finding_even_in_an_unchanged_file(tmp_path):
@@ -103,7 +122,10 @@ def test_a_changed_file_replaces_itself_and_keeps_history(tmp_path):
     warehouse = load(tmp_path, {"k.csv": k_file("2e-5")})
     assert sql(warehouse, "SELECT sample, k_m_s FROM permeability_tests").rows() == [("A", 2e-5)]
     assert sorted(sql(warehouse, "FROM permeability_tests_history")["k_m_s"]) == [5e-6, 1e-5]
-    assert sql(warehouse, "SELECT status FROM sources ORDER BY load_id")["status"].to_list() == ["replaced", "loaded"]
+    assert sql(warehouse, "SELECT status FROM sources ORDER BY load_id")["status"].to_list() == [
+        "replaced",
+        "loaded",
+    ]
 
     load(tmp_path, {"k.csv": ""}, code=1)
     assert sql(warehouse, "SELECT k_m_s FROM permeability_tests").item() == 2e-5
@@ -182,9 +204,15 @@ def random_files(seed):
         for project, n in chance.sample([(p, n) for p in "PQ" for n in range(8)], 9):
             start = f"{project},S{n},BH{n % 3},{1 + 0.3 * (n // 3):.1f},"
             if "," in kind:
-                lines += [f"{start}{size},{passing}" for size, passing in ((2, 100), (0.3, chance.randint(5, 70)), (0.06, 8))]
+                lines += [
+                    f"{start}{size},{passing}"
+                    for size, passing in ((2, 100), (0.3, chance.randint(5, 70)), (0.06, 8))
+                ]
             else:
-                lines.append(start + str(chance.choice({"k": [1e-5, 3e-8, 7], "l": [30, 55, 2], "v": [0.5, 0.9]}[kind[0]])))
+                lines.append(
+                    start
+                    + str(chance.choice({"k": [1e-5, 3e-8, 7], "l": [30, 55, 2], "v": [0.5, 0.9]}[kind[0]]))
+                )
         files[f"{number}.csv"] = "\n".join(lines) + "\n"
     return files
 

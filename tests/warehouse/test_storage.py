@@ -41,7 +41,9 @@ def test_a_moved_warehouse_works_whatever_its_folder_is_called(tmp_path):
     assert plain_duckdb(moved, "SELECT count(*) FROM samples") == "2"
 
 
-@pytest.mark.parametrize("command", [["status"], ["rebuild"], ["query", "SELECT 1"], ["ingest", "--direct", "."]])
+@pytest.mark.parametrize(
+    "command", [["status"], ["rebuild"], ["query", "SELECT 1"], ["ingest", "--direct", "."]]
+)
 def test_a_newer_format_is_refused_untouched(tmp_path, monkeypatch, command):
     monkeypatch.chdir(write(tmp_path / "site", K)[0].parent)
     (manifest,) = write(tmp_path / "warehouse", {"manifest.json": json.dumps({"format": 2})})

@@ -98,7 +98,13 @@ def _spread(held: pl.DataFrame, method: str) -> float:
 
 def _method_table(fits: dict[str, Fit], held: pl.DataFrame) -> pl.DataFrame:
     rows = [
-        (name, held.height, held[name].count(), held.select(_rmse(pl.coalesce(name, _DEFAULT))).item(), fit.words)
+        (
+            name,
+            held.height,
+            held[name].count(),
+            held.select(_rmse(pl.coalesce(name, _DEFAULT))).item(),
+            fit.words,
+        )
         for name, fit in fits.items()
     ]
     return pl.DataFrame(rows, schema=["method", "n", "applied_to", "rmse", "fit"], orient="row")
@@ -117,7 +123,9 @@ def cross_validate(rows: pl.DataFrame) -> Trial:
     fits, outer = [], []
     for fold in folds:
         candidates, held = _held_out(rows, [fold])
-        others = pl.concat(given.filter(pl.col("fold") != fold) for pair, given in inner.items() if fold in pair)
+        others = pl.concat(
+            given.filter(pl.col("fold") != fold) for pair, given in inner.items() if fold in pair
+        )
         fits.append(_best(candidates, others))
         outer.append(held)
     candidates, held = _fit_all(rows), pl.concat(outer)

@@ -16,7 +16,14 @@ PROFILE_MM = tuple(float(f"{2**octave:.2g}") for octave in _OCTAVES)
 _PASSING = [f"passing_{size:g}_mm" for size in PROFILE_MM]
 _LOGGED = ["d5_mm", "d10_mm", "d16_mm", "d30_mm", "d50_mm", "d60_mm", "d84_mm", "d95_mm", "cu", "cc"]
 _LOGGED += ["inv_gradation", "inv_stable", "surface_m2_kg"]
-_PLAIN = ["liquid_limit_pct", "plastic_limit_pct", "plasticity_index_pct", "clay_pct", "silt_pct", "fines_pct"]
+_PLAIN = [
+    "liquid_limit_pct",
+    "plastic_limit_pct",
+    "plasticity_index_pct",
+    "clay_pct",
+    "silt_pct",
+    "fines_pct",
+]
 _PLAIN += ["mobile_fines_pct", "void_ratio", "specific_gravity", "bentonite_pct", "depth_m", "log_k_default"]
 _FOLDS = 5
 # With fewer locations than this, samples are held out instead.
@@ -26,7 +33,9 @@ _FEWEST_LOCATIONS = 5
 def features(soil: pl.DataFrame) -> pl.DataFrame:
     """The numeric columns, named `x_`, and what the methods group by. No measured k is among them."""
     finer = [pl.lit(0.0), *map(pl.col, _PASSING[:-1])]
-    classes = ((pl.col(name) - below).alias(f"class_{name}") for name, below in zip(_PASSING, finer, strict=True))
+    classes = (
+        (pl.col(name) - below).alias(f"class_{name}") for name, below in zip(_PASSING, finer, strict=True)
+    )
     numbers = with_some_void_ratio(soil).select(
         *_PASSING[::3],
         *_PLAIN,

@@ -12,7 +12,13 @@ from .methods import METHODS, Numbers
 
 DEFAULT = "default"
 # How far beyond the tested soils a calibration reaches. Sizes and k are in log10.
-_REACH = {"log_k_default": 0.75, "x_d50_mm": 0.35, "x_fines_pct": 15, "x_liquid_limit_pct": 15, "x_void_ratio": 0.3}
+_REACH = {
+    "log_k_default": 0.75,
+    "x_d50_mm": 0.35,
+    "x_fines_pct": 15,
+    "x_liquid_limit_pct": 15,
+    "x_void_ratio": 0.3,
+}
 
 
 def domain_of(rows: pl.DataFrame) -> Numbers:
@@ -20,7 +26,9 @@ def domain_of(rows: pl.DataFrame) -> Numbers:
     ends = {name: rows.select(low=pl.min(name), high=pl.max(name)).row(0) for name in _REACH}
     return {
         "kinds": {name: sorted(set(rows[name])) for name in ("soil_group", "case")},
-        "ranges": {n: [low - _REACH[n], high + _REACH[n]] for n, (low, high) in ends.items() if low is not None},
+        "ranges": {
+            n: [low - _REACH[n], high + _REACH[n]] for n, (low, high) in ends.items() if low is not None
+        },
     }
 
 
@@ -87,7 +95,9 @@ def with_calibration(soil: pl.DataFrame, calibration: Calibration, settings: Set
     """Replace the default estimate wherever the calibration applies."""
     as_fitted = soil
     if settings.kozeny_carman_a != calibration.constant_a:
-        as_fitted = with_default_estimate(with_models(soil, replace(settings, kozeny_carman_a=calibration.constant_a)))
+        as_fitted = with_default_estimate(
+            with_models(soil, replace(settings, kozeny_carman_a=calibration.constant_a))
+        )
     soil = soil.hstack(calibration.estimate(features(as_fitted)))
     fitted, half = pl.col("fitted"), pl.col("half_width") * pl.col("spread")
     basis = pl.when(fitted.is_not_null()).then(pl.lit(_basis(calibration)).gather("fit") + pl.col("doubted"))
@@ -97,5 +107,7 @@ def with_calibration(soil: pl.DataFrame, calibration: Calibration, settings: Set
         log_k_low=pl.coalesce(fitted - half, "log_k_low"),
         log_k_high=pl.coalesce(fitted + half, "log_k_high"),
         calibration=pl.when(fitted.is_not_null()).then(calibration.version),
-        basis=pl.coalesce(basis, pl.when(pl.col("log_k").is_not_null()).then(pl.col("basis") + passed_over), "basis"),
+        basis=pl.coalesce(
+            basis, pl.when(pl.col("log_k").is_not_null()).then(pl.col("basis") + passed_over), "basis"
+        ),
     )

@@ -54,7 +54,9 @@ def _shifted(numbers: Numbers) -> pl.Expr:
 
 def model_biases(rows: pl.DataFrame) -> pl.DataFrame:
     """Each model's `shift` in log10 k by soil group, shrunk towards none, and the `rmse` left after it."""
-    errors = rows.select("soil_group", *((_Y - pl.col(f"x_model_{name}")).alias(name) for name in CORRECTABLE))
+    errors = rows.select(
+        "soil_group", *((_Y - pl.col(f"x_model_{name}")).alias(name) for name in CORRECTABLE)
+    )
     errors = errors.unpivot(index="soil_group", variable_name="model").drop_nulls()
     shift = pl.col("value").sum() / (pl.len() + PRIOR_TESTS)
     fitted = errors.group_by("soil_group", "model").agg(
@@ -67,7 +69,9 @@ def _fit_best_model(rows: pl.DataFrame) -> Numbers | None:
     # Only models that cover nearly all of a group are compared.
     n = pl.col("n")
     fitted = model_biases(rows).filter(n >= 3, n >= 0.9 * n.max().over("soil_group"))
-    best = fitted.unique("soil_group", keep="first", maintain_order=True).select("soil_group", "model", "shift")
+    best = fitted.unique("soil_group", keep="first", maintain_order=True).select(
+        "soil_group", "model", "shift"
+    )
     return {"best": best.rows()} if best.height else None
 
 
@@ -134,7 +138,8 @@ def _fit_power_law(rows: pl.DataFrame) -> Numbers | None:
         line = _line(rows, _log_of(term), _Y - _power_law(fitted))
         if line is None and not fitted["powers"]:
             return None
-        if line and line["n"] >= 0.8 * fitted.setdefault("n", line["n"]):
+        fitted = {"n": line["n"]} | fitted if line else fitted
+        if line and line["n"] >= 0.8 * fitted["n"]:
             fitted["intercept"] += line["intercept"]
             fitted["powers"][term] = line["slope"]
     return fitted
@@ -144,17 +149,21 @@ METHODS = {
     "bias": Method(
         _fit_bias,
         _by_expression(_shifted),
-        lambda numbers: "the default rule with its bias removed by soil group ("
-        + ", ".join(f"{group} x {10**shift:.2g}" for group, shift in numbers["shifts"].items())
-        + ")",
+        lambda numbers: (
+            "the default rule with its bias removed by soil group ("
+            + ", ".join(f"{group} x {10**shift:.2g}" for group, shift in numbers["shifts"].items())
+            + ")"
+        ),
     ),
     "log_log": _log_log("log_k_default", "default rule"),
     "best_model": Method(
         _fit_best_model,
         _by_expression(_best_model),
-        lambda numbers: "the best model for each soil group with its bias removed ("
-        + ", ".join(f"{group}: {model} x {10**shift:.2g}" for group, model, shift in numbers["best"])
-        + ")",
+        lambda numbers: (
+            "the best model for each soil group with its bias removed ("
+            + ", ".join(f"{group}: {model} x {10**shift:.2g}" for group, model, shift in numbers["best"])
+            + ")"
+        ),
     ),
     "log_log_kozeny_carman": _log_log("x_model_kc_gradation", "kc_gradation"),
     "surface_from_liquid_limit": Method(
@@ -165,10 +174,14 @@ METHODS = {
     "power_law": Method(
         _fit_power_law,
         _by_expression(_power_law),
-        lambda numbers: f"k = {10 ** numbers['intercept']:.3g} "
-        + " ".join(f"{term}^{power:.3f}" for term, power in numbers["powers"].items()),
+        lambda numbers: (
+            f"k = {10 ** numbers['intercept']:.3g} "
+            + " ".join(f"{term}^{power:.3f}" for term, power in numbers["powers"].items())
+        ),
     ),
     "trees": Method(
-        trees.fit, trees.predict, lambda _: "randomised trees over the curve, the index values and the formulas"
+        trees.fit,
+        trees.predict,
+        lambda _: "randomised trees over the curve, the index values and the formulas",
     ),
 }

@@ -10,7 +10,15 @@ from numpy.typing import NDArray
 FEWEST_TESTS = 100
 _TREES = 150
 # One of each family. All of them, near copies of one another, would crowd out the curve.
-FORMULAS = ("slichter", "usbr", "kc_gradation", "kc_gradation_stable", "kc_liquid_limit", "bilardi_21", "gress")
+FORMULAS = (
+    "slichter",
+    "usbr",
+    "kc_gradation",
+    "kc_gradation_stable",
+    "kc_liquid_limit",
+    "bilardi_21",
+    "gress",
+)
 # Bounds the time to fit and the size of the stored trees.
 _MOST_TESTS = 40_000
 # Below every real value, so that a split can tell missing from given.

@@ -1,4 +1,4 @@
-"""Empirical models for fine-grained soil, as collected or proposed by Bilardi et al. Limits and fractions are in percent."""
+"""Models for fine-grained soil, collected or proposed by Bilardi et al. Limits and fractions are in percent."""
 
 import polars as pl
 

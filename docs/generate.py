@@ -1,0 +1,88 @@
+"""`make docs`: write the pages that come from the declarations in the source."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
+from pathlib import Path
+
+from kozeny.schemas.settings import Settings
+from kozeny.schemas.tables import HISTORY, TABLES
+from kozeny.transforms.declared import Formula
+from kozeny.transforms.default_rule import CASES
+from kozeny.transforms.estimates import DOUBTS
+from kozeny.transforms.models import MODELS
+from kozeny.transforms.surfaces import SURFACES
+from kozeny.warehouse.catalog import sql_views
+
+_TYPES = {
+    "Float64": "DOUBLE",
+    "Int64": "BIGINT",
+    "String": "VARCHAR",
+    "Datetime": "TIMESTAMP",
+    "List": "VARCHAR[]",
+}
+_START, _END = "<!-- generated: {} -->\n", "<!-- end -->\n"
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = (headings, ["---"] * len(headings), *rows)
+    return "".join(
+        "| " + " | ".join(str(cell).replace("|", "\\|") for cell in line) + " |\n" for line in lines
+    )
+
+
+def _dictionary() -> Iterator[str]:
+    for declared in TABLES.values():
+        if declared not in HISTORY.values():
+            key = f" Key: `{'`, `'.join(declared.key)}`." * bool(declared.key)
+            history = f" Superseded rows: `{declared.name}_history`." * (declared.name in HISTORY)
+            kinds = (type(field.dtype).__name__ for field in declared.fields)
+            rows = (
+                (f"`{f.name}`", _TYPES.get(k, k.upper()), f.doc)
+                for f, k in zip(declared.fields, kinds, strict=True)
+            )
+            yield f"## {declared.name}\n\n{declared.doc}{key}{history}\n\n{table(('Column', 'Type', 'Meaning'), rows)}"
+    views = ((f"`{name}`", text.splitlines()[0].removeprefix("-- ")) for name, text in sql_views().items())
+    yield f"## Views\n\nThese are in DuckDB only.\n\n{table(('View', 'Shows'), views)}"
+
+
+def _formulas(formulas: Iterable[Formula]) -> str:
+    rows = ((f"`{f.name}`", f.equation, f.inputs, f.valid_range, f.source) for f in formulas)
+    return table(("Name", "Equation", "Needs", "Range", "Source"), rows)
+
+
+def sections() -> dict[str, str]:
+    families = {model.family for model in MODELS.values()}
+    cases = ((case.soil, ", ".join(f"`{m}`" for m in case.models), case.half_width) for case in CASES)
+    return {
+        "dictionary": "\n".join(_dictionary()),
+        "surfaces": _formulas(SURFACES.values()),
+        **{family: _formulas(m for m in MODELS.values() if m.family == family) for family in families},
+        "cases": table(("Soil", "Models", "Half-width"), cases),
+        "doubts": table(("When", "Adds"), ((text, width) for text, _, width in DOUBTS)),
+        "settings": table(
+            ("Setting", "Default", "Meaning", "Changes results"),
+            (
+                (f"`{f.name}`", f.default, f.metadata["doc"], "yes" * f.metadata["computes"])
+                for f in fields(Settings)
+            ),
+        ),
+    }
+
+
+def filled(page: str, parts: dict[str, str]) -> str:
+    """The page with each marked section replaced."""
+    for name, text in parts.items():
+        before, start, rest = page.partition(_START.format(name))
+        if start:
+            page = before + start + text + rest[rest.index(_END) :]
+    return page
+
+
+def rewrite(parts: dict[str, str]) -> None:
+    for path in Path(__file__).parent.glob("*.md"):
+        if (page := filled(before := path.read_text(encoding="utf-8"), parts)) != before:
+            path.write_text(page, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    rewrite(sections())
