@@ -7,7 +7,7 @@ import sys
 import typer
 
 from ..schemas.errors import KozenyError, UsageError
-from . import fitting, loading, predicting, showing
+from . import fitting, loading, predicting, presenting, showing
 
 app = typer.Typer(
     help="Turn soil-laboratory files into a validated permeability database.",
@@ -30,6 +30,9 @@ for command in (
     loading.serve,
     loading.remove,
     loading.rebuild,
+    presenting.dashboard,
+    presenting.report,
+    presenting.export,
 ):
     app.command(short_help=(command.__doc__ or "").split(". ")[0].rstrip(".") + ".")(command)
 

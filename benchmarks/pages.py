@@ -1,0 +1,81 @@
+"""Time each page of the dashboard in headless Chromium: python benchmarks/pages.py WAREHOUSE"""
+
+import re
+import shutil
+import socket
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Page, sync_playwright
+
+PAGES = ("Overview", "Specimen", "Models", "Site", "Data quality")
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+_OFFLINE = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+_OFFLINE += ["--disable-component-update", "--disable-sync"]
+_ROUNDS = 5
+_DRAWN = """title => {
+    const all = selector => [...document.querySelectorAll(selector)];
+    return all('[data-testid=stMain] h2').some(heading => heading.innerText.trim() === title)
+        && all('[data-test-script-state=notRunning]').length
+        && !all('[data-stale=true], [data-testid=stSkeleton]').length
+        && all('[data-testid=stPlotlyChart]').every(chart => chart.querySelector('.xtick'));
+}"""
+
+
+@contextmanager
+def serving(
+    warehouse: Path, kozeny: Sequence[str] = (sys.executable, "-m", "kozeny")
+) -> Iterator[tuple[str, subprocess.Popen[str]]]:
+    """A dashboard's address and process."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [*kozeny, "dashboard", "-w", str(warehouse), "--port", str(port)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            addresses = (found[0] for line in process.stdout or () if (found := re.search(r"http://[\d.:]+", line)))
+            yield next(addresses), process
+        finally:
+            process.kill()
+
+
+@contextmanager
+def browsing() -> Iterator[Page]:
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=_OFFLINE) as browser:
+        page = browser.new_page(viewport={"width": 1440, "height": 1000})
+        page.set_default_timeout(60_000)
+        yield page
+
+
+def wait_until_drawn(page: Page, title: str) -> None:
+    page.wait_for_function(_DRAWN, arg=title)
+
+
+def go_to(page: Page, title: str) -> None:
+    page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
+    wait_until_drawn(page, title)
+
+
+def main(warehouse: Path) -> None:
+    """From the click on a page's name until its last chart is drawn."""
+    seconds: dict[str, list[float]] = {title: [] for title in (*PAGES[1:], PAGES[0])}
+    with serving(warehouse) as (address, _), browsing() as page:
+        started = time.perf_counter()
+        page.goto(address)
+        wait_until_drawn(page, PAGES[0])
+        print(f"First opening, with start-up: {time.perf_counter() - started:.2f} s")
+        for title in [*seconds] * _ROUNDS:
+            started = time.perf_counter()
+            go_to(page, title)
+            seconds[title].append(time.perf_counter() - started)
+    for title in PAGES:
+        times = seconds[title]
+        print(f"{title:<13} median {statistics.median(times):.2f} s, slowest of {_ROUNDS} {max(times):.2f} s")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,87 @@
+"""Numbers and column names as an engineer reads them."""
+
+import math
+import re
+from datetime import datetime
+
+_LABELS = {
+    "depth_m": "Depth (m)",
+    "top_m": "Top (m)",
+    "base_m": "Base (m)",
+    "distance_m": "Distance (m)",
+    "uscs": "USCS",
+    "soil_group": "Soil type",
+    "void_ratio": "Void ratio",
+    "k_m_s": "k (m/s)",
+    "k_measured_m_s": "Measured k (m/s)",
+    "k_indirect_m_s": "Oedometer k (m/s)",
+    "k_estimate_m_s": "Estimated k (m/s)",
+    "k_low_m_s": "90 % from (m/s)",
+    "k_high_m_s": "90 % to (m/s)",
+    "k_horizontal_m_s": "Horizontal k (m/s)",
+    "k_vertical_m_s": "Vertical k (m/s)",
+    "lowest_measured_m_s": "Lowest measured (m/s)",
+    "median_measured_m_s": "Median measured (m/s)",
+    "highest_measured_m_s": "Highest measured (m/s)",
+    "median_estimate_m_s": "Median estimate (m/s)",
+    "ratio": "Measured ÷ estimated",
+    "model_ratio": "Model ÷ measured",
+    "source_file": "File",
+    "source_sheet": "Sheet",
+    "source_line": "Line",
+    "load_id": "Load",
+    "row_text": "Row as typed",
+    "table_name": "Meant for",
+    "n": "n",
+    "rmse": "RMSE",
+    "estimate_rmse": "Estimate's RMSE on the same tests",
+    "r2": "R²",
+    "within_3_pct": "Within ×3 (%)",
+    "within_10_pct": "Within ×10 (%)",
+    "coverage_pct": "Depth covered (%)",
+    "measured_pct": "Measured (% of thickness)",
+    "rmse_before": "RMSE before",
+    "rmse_after": "RMSE after",
+    "coverage_before_pct": "In interval before (%)",
+    "coverage_after_pct": "In interval after (%)",
+}
+_TWO_PLACES = ("bias", "rmse", "estimate_rmse", "r2", "rmse_before", "rmse_after")
+
+
+def label(column: str) -> str:
+    return _LABELS.get(column, column.replace("_", " ").capitalize())
+
+
+def scientific(value: float, digits: int = 2) -> str:
+    """Such as 2.6e-9. Two digits are all that an estimate deserves; a measurement is given three."""
+    return re.sub(r"(?<=\.\d)0+(?=e)|(?<=e)\+0?(?=\d)|(?<=e-)0", "", f"{value:.{digits - 1}e}")
+
+
+def plain(value: float) -> str:
+    """Three significant digits, and never a row of zeros."""
+    if value and not 1e-4 <= abs(value) < 1e6:
+        return scientific(value)
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}".replace("1e+03", "1,000")
+
+
+def shown(column: str, value: object) -> str:
+    """A value of a column; the column's name says what kind it is."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return str(value) if column in ("source_line", "load_id") else f"{value:,}"
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M} UTC"
+    if not isinstance(value, float) or not math.isfinite(value):
+        return "" if value is None else str(value)
+    if column.endswith("_m_s"):
+        return scientific(value, 3 if "measured" in column else 2)
+    if column.endswith("_m") or column in _TWO_PLACES:
+        return f"{value:.2f}"
+    if column.endswith("_pct"):
+        return f"{value:.0f}"
+    return f"{value:.3f}" if column == "void_ratio" else plain(value)
+
+
+def counted(n: int, one: str, many: str = "") -> str:
+    return f"{n:,} {one if n == 1 else many or one + 's'}"

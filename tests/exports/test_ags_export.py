@@ -1,0 +1,135 @@
+# ruff: noqa: E501
+import os
+import subprocess
+
+import pytest
+from polars.testing import assert_frame_equal
+from running import load, run, sql
+
+AWKWARD = {
+    "tests.csv": """sample,location,depth_m,k_m_s,temperature_c,direction,liquid_limit_pct,plastic_limit_pct,void_ratio,porosity,dry_density_kg_m3,specific_gravity,surface_m2_kg
+twice,BH1,1.125,2.6e-9,10,vertical,45,21,0.71,,,#2.7,
+twice,BH1,1.125,5.15e-9,,horizontal,60,25,0.83,,,,
+bound,BH1,4,<1e-11,,,52.5,24,,,1612,2.71,
+Ødegård,,,1.234e-5,,,,NP,,0.38,,,
+Łódź 北,,,,,,33,18,0.6,,,,
+Łódź 南,,2,,,,38,19,,,1700,,
+"=1+1",BH1,7,,,,41,20,,,,,31000
+"2"" tube, <b>",,,3e-7,,,,,,,,,
+""",
+    "curves.csv": "sample,specimen,size_mm,passing_pct\n"
+    + "".join(
+        f"Ødegård,{specimen},{size},{passing}\n"
+        for specimen, curve in (("A", (100, 61.25, 8, 0.5)), ("B", (100, 70, 12, 2)))
+        for size, passing in zip((2, 0.425, 0.063, 0.00137), curve, strict=True)
+    ),
+}
+RESULTS = (
+    "SELECT {key}, specimen, size_mm, passing_pct FROM gradation_points JOIN samples USING (sample_id) GROUP BY ALL",
+    """SELECT {key}, liquid_limit_pct, plastic_limit_pct, plasticity_index_pct, non_plastic
+       FROM index_tests JOIN samples USING (sample_id)""",
+    """SELECT {key}, method, condition, k_bound, k20_m_s
+       FROM permeability_tests JOIN samples USING (sample_id) WHERE method <> 'oedometer'""",
+    """SELECT {key}, property, value, assumed FROM properties JOIN samples USING (sample_id)
+       WHERE condition IS DISTINCT FROM 'under load'
+       AND regexp_matches(property, 'density|gravity|water|clay|silt|saturation')""",
+    """SELECT {key}, k_measured_m_s, void_ratio, liquid_limit_pct, fines_pct
+       FROM specimens WHERE k_measured_m_s IS NOT NULL""",
+)
+
+
+@pytest.fixture(scope="module")
+def checker():
+    if not (path := os.environ.get("KOZENY_AGS4_CLI")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "KOZENY_AGS4_CLI does not name python-ags4's ags4_cli"
+        )
+
+    def check(file):
+        result = subprocess.run([path, "check", file], capture_output=True, text=True, check=False)
+        assert result.returncode == 0, result.stdout[-3000:]
+        assert " 0 Errors" in result.stdout
+
+    return check
+
+
+def round_trip(warehouse, folder, *options):
+    notes = run("export", folder / "out.ags", "-w", warehouse, *options).stderr
+    run("ingest", "--direct", "--strict", folder / "out.ags", "-w", folder / "back")
+    return notes
+
+
+def assert_same_results(warehouse, back, key):
+    (project,) = sql(back, "SELECT DISTINCT project FROM samples")["project"]
+    for query in RESULTS:
+        text = query.format(key=key).replace(
+            "JOIN samples", f"JOIN (FROM samples WHERE project = '{project}')"
+        )
+        text = text.replace("FROM specimens WHERE", f"FROM specimens WHERE project = '{project}' AND")
+        before, after = (sql(folder, f"FROM ({text}) ORDER BY ALL") for folder in (warehouse, back))
+        assert_frame_equal(before, after, rel_tol=1e-6, abs_tol=0)
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("awkward")
+    return folder, round_trip(load(folder, AWKWARD), folder)
+
+
+def test_samples_from_tables_load_back_to_the_same_values(awkward):
+    folder, _ = awkward
+    assert_same_results(folder / "warehouse", folder / "back", "depth_m")
+    states = "SELECT depth_m, liquid_limit_pct, round(void_ratio, 9) FROM specimens ORDER BY ALL"
+    assert sql(folder / "back", states).rows() == sql(folder / "warehouse", states).rows()
+
+
+def test_names_stay_distinct_and_unplaced_samples_are_no_neighbours(awkward):
+    samples = dict(sql(awkward[0] / "back", "SELECT sample_uid, location FROM samples").rows())
+    assert len(samples) == 7
+    assert samples["Ødegård"] == "NOLOC-Ødegård"
+    assert {"=1+1", '2" tube, <b>', "<U+0141>ód<U+017A> <U+5317>"} < samples.keys()
+
+
+def test_what_ags4_cannot_carry_is_said_on_screen_and_in_the_file(awkward):
+    folder, notes = awkward
+    text = (folder / "out.ags").read_text(encoding="utf-8")
+    for words in ("no AGS4 heading: surface_m2_kg (1)", "horizontal (1)", "AGS4 forbids", "Porosity"):
+        assert words in notes
+        assert words in text
+    assert "Direction of flow: horizontal" in text
+
+
+def test_awkward_samples_pass_the_checker(awkward, checker):
+    checker(awkward[0] / "out.ags")
+
+
+@pytest.fixture(scope="module")
+def site(examples_warehouse, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    (project,) = sql(
+        examples_warehouse, "SELECT DISTINCT project FROM permeability_tests WHERE method = 'oedometer'"
+    )["project"]
+    return folder, round_trip(examples_warehouse, folder, "--project", project)
+
+
+def test_the_example_site_loads_back_without_its_oedometer_steps(site, examples_warehouse):
+    folder, notes = site
+    assert_same_results(examples_warehouse, folder / "back", "location, depth_m")
+    assert "k derived from oedometer steps" in notes
+    assert sql(folder / "back", "FROM specimens WHERE k_indirect_m_s IS NOT NULL").is_empty()
+
+
+def test_the_example_site_passes_the_checker(site, checker):
+    checker(site[0] / "out.ags")
+
+
+def test_a_real_delivery_keeps_its_samples_and_passes_the_checker(shared_data, tmp_path, checker):
+    run("ingest", "--direct", min((shared_data / "portadown").glob("*.ags")), "-w", tmp_path / "warehouse")
+    round_trip(tmp_path / "warehouse", tmp_path)
+    assert_same_results(tmp_path / "warehouse", tmp_path / "back", "sample_id")
+    checker(tmp_path / "out.ags")
+
+
+def test_several_projects_need_a_choice(examples_warehouse, tmp_path):
+    assert "--project" in run("export", tmp_path / "out.ags", "-w", examples_warehouse, code=2).stderr
+    assert not list(tmp_path.iterdir())
