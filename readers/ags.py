@@ -10,6 +10,7 @@ from ..schemas.inputs import INPUTS
 from .ags_headings import GROUPS, Heading
 from .ags_syntax import Group, read_groups, version
 from .delivery import Block, Delivery, Notation, Notice, Request
+from .limits import refuse_beyond
 from .numbers import read_cell
 from .text import decode
 from .units import scale
@@ -27,6 +28,7 @@ def is_ags(head: str) -> bool:
 
 
 def read_ags(request: Request) -> Delivery:
+    refuse_beyond(request.settings, "max_rows", request.data.count(b"\n"))
     text, notices = decode(request.data)
     ags_version = version(text[:_HEAD_BYTES])
     if ags_version is None:

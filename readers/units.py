@@ -90,7 +90,8 @@ _POWER = re.compile(r"[x×*·]?(?:10|1?e)(-\d\d?)[x×*·]?(?=\D)")
 @lru_cache(maxsize=4096)
 def _plain(unit: str) -> tuple[str, float]:
     """A unit in the spelling of `UNITS`, and the power of ten before it."""
-    plain = unicodedata.normalize("NFKC", unit.replace("º", "°")).lower().replace("μ", "u")
+    # UTF-8 that was once opened as Windows-1252 has an Â before each ³, µ and °.
+    plain = unicodedata.normalize("NFKC", unit.replace("º", "°").replace("Â", "")).lower().replace("μ", "u")
     plain = re.sub("[−–]", "-", plain).strip("()[] ")
     plain = re.sub(r"[\s^]", "", re.sub(r"[ _]per[ _]|(?<!deg)_", "/", plain)).replace("_", "")
     power = _POWER.match(plain)

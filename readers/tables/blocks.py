@@ -27,6 +27,7 @@ def _scales(sheet: Sheet, table: Table, plan: Plan) -> dict[str, float]:
     for name, column in frame_names(plan).items():
         meaning = meaning_of(column)
         if meaning.size:
+            scales[AMOUNT] = scale("mass_g", meaning.unit) or 1.0
             continue
         unit = unit_of(sheet, table, plan, column)
         if unit is None:
@@ -44,6 +45,14 @@ def _scales(sheet: Sheet, table: Table, plan: Plan) -> dict[str, float]:
         )
         sheet.explain(f"  '{column.heading}'{value}: {', '.join([target, *filter(None, extras)])}")
     return scales
+
+
+def _take_tares(sheet: Sheet, table: Table, plan: Plan) -> None:
+    """Among the first or last samples, one called `Tare` is none."""
+    for row in table.rows[:3] + table.rows[-3:]:
+        meaning = sheet.named(row.at(plan.single["sample"].position))
+        if meaning and meaning.column == "tare_g":
+            plan.tares, table.rows = row, [other for other in table.rows if other is not row]
 
 
 def _note_ignored(sheet: Sheet, table: Table, plan: Plan) -> None:
@@ -108,6 +117,8 @@ def _stacked(frames: list[pl.DataFrame]) -> pl.DataFrame:
 def read_table(sheet: Sheet, table: Table, default_name: str, stem: str) -> list[Block]:
     plan = choose(sheet, table)
     named_by = find_names(sheet, table, plan, default_name)
+    if plan.sized and "sample" in plan.single:
+        _take_tares(sheet, table, plan)
     shape = "a row a point" if AMOUNT in plan.single else _SHAPES[table.samples_in]
     place = f"sheet '{sheet.grid.sheet}', " if sheet.grid.sheet else ""
     sheet.explain(f"{place}header at line {table.line}: {shape}; samples named by {named_by}")

@@ -1,10 +1,12 @@
 """Choose which of a table's columns fills each standard column."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from ...schemas.inputs import HYDROMETER, READINGS, names
 from ..delivery import Severity
+from .grid import Row
 from .headings import standard
 from .layout import CURVES, folded
 from .meaning import AMOUNT, Meaning
@@ -33,6 +35,8 @@ class Plan:
     conductivities: list[Column] = field(default_factory=list)
     # A curve with its sizes as headings.
     sized: list[Column] = field(default_factory=list)
+    # Beside those, the row that gives the sieves' own masses.
+    tares: Row | None = None
 
     def columns(self) -> list[Column]:
         return [*self.single.values(), *self.conductivities, *self.sized]
@@ -77,10 +81,10 @@ def _in_context(sheet: Sheet, table: Table, columns: list[Column]) -> list[Colum
             and not held & {"specimen", "k_m_s", *HEADS}
         ):
             name = "specimen"
-        # Cc is also the coefficient of curvature, N a blow count or a northing, and E an easting.
+        # Cc is also the coefficient of curvature, n a count, N a blow count, and E an easting.
         elif (
             (symbol.lower() == "cc" and not held & {"recompression_index", "preconsolidation_kpa"})
-            or (symbol in ("N", "E") and not _is_state(table, column))
+            or (symbol in ("n", "N", "E") and not _is_state(table, column, symbol))
             or (symbol.lower() in ("cr", "cs") and "compression_index" not in held)
         ):
             name = ""
@@ -92,10 +96,11 @@ def _in_context(sheet: Sheet, table: Table, columns: list[Column]) -> list[Colum
     return settled
 
 
-def _is_state(table: Table, column: Column) -> bool:
-    """The cells are such as void ratios and porosities are."""
-    values = [cell.replace(",", ".") for cell in table.cells(column) if is_number(cell)]
-    return meaning_of(column).unit == "%" or all(cell.startswith(("0.", "1.", "2.", ".")) for cell in values)
+def _is_state(table: Table, column: Column, symbol: str) -> bool:
+    """Most cells are such as void ratios and porosities are; only a small `n` may be in percent unsaid."""
+    usual = r"[0-2]?[.,]\d+|[2-9]\d([.,]\d+)?" if symbol == "n" else r"[0-2]?[.,]\d+"
+    fits = [re.fullmatch(usual, cell) is not None for cell in table.cells(column) if cell[-1].isdigit()]
+    return meaning_of(column).unit == "%" or 2 * sum(fits) >= len(fits)
 
 
 def _preference(sheet: Sheet, table: Table, column: Column) -> tuple[object, ...]:
@@ -146,8 +151,14 @@ def _note_gaps(sheet: Sheet, table: Table, plan: Plan) -> None:
 
 def choose(sheet: Sheet, table: Table) -> Plan:
     given = [
-        Column(f"values.{name}", standard(name), table.line, value=v)
-        for name, v in sheet.layout.values.items()
+        Column(
+            f"values.{name}",
+            meaning,
+            table.line,
+            value=value.replace(".", sheet.notation.decimal) if meaning.quantity else value,
+        )
+        for name, value in sheet.layout.values.items()
+        if (meaning := standard(name))
     ]
     columns = [
         column for column in _in_context(sheet, table, table.columns + table.labels + given) if column.meaning

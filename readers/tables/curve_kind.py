@@ -26,7 +26,8 @@ def stated_kind(sheet: Sheet, table: Table, plan: Plan) -> str | None:
         )
     titles = [*table.titles, sheet.grid.sheet or ""]
     spoken = (t for t in titles if any(word.search(words(t)) for word in (PASSING, RETAINED, VOLUME)))
-    return next((kind for title in spoken if (kind := curve_kind(title))), None)
+    weighed = "mass_retained" if plan.tares else None
+    return next((kind for title in spoken if (kind := curve_kind(title))), weighed)
 
 
 def _evidence(points: pl.DataFrame) -> pl.DataFrame:

@@ -11,7 +11,6 @@ import polars as pl
 
 from ...schemas.errors import RejectedFileError
 from ...schemas.settings import Settings
-from ..delivery import Notice
 from ..limits import refuse_beyond, refuse_long_cells
 from ..text import as_utf8
 from .grid import Chunk, Grid, Row, numbered
@@ -131,7 +130,9 @@ class Text:
     format = "CSV"
 
     def __init__(self, data: bytes, layout: Layout, settings: Settings) -> None:
-        self.notices: list[Notice]
+        controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:4096]))
+        if controls > len(data[:4096]) / 100 and not data.startswith((b"\xff\xfe", b"\xfe\xff")):
+            raise RejectedFileError("is not a laboratory file in a known format")
         self._data, self.notices = as_utf8(data, layout.encoding)
         self._layout, self._settings = layout, settings
 
@@ -139,8 +140,6 @@ class Text:
         data, settings = self._data, self._settings
         lines = data.count(b"\n") + (not data.endswith(b"\n"))
         refuse_beyond(settings, "max_rows", lines)
-        if len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:4096])) > len(data[:4096]) / 100:
-            raise RejectedFileError("is not a laboratory file in a known format")
         head = data[: _row_end(data, 0, _HEAD_BYTES)]
         delimiter = self._layout.delimiter or _delimiter(
             head[:8192].decode("utf-8-sig", "ignore"), self._layout

@@ -61,6 +61,14 @@ def find_header(sheet: Sheet, index: int, above: Row | None) -> tuple[Table, int
     wide = are_sieves(table.columns) and (
         table.first("sample") or corner.name in ("", AMOUNT, "location", "project", *SIZES)
     )
+    if (
+        wide
+        and not table.first("sample")
+        and corner.name in (AMOUNT, *SIZES)
+        and corner not in sized_columns(columns)
+    ):
+        # The corner speaks of the sizes beside it; below it stand the names.
+        table.columns = [replace(c, meaning=Meaning("sample")) if c is corner else c for c in table.columns]
     if layout.samples_in == "columns" or not (wide or layout.samples_in):
         if across := sample_columns(sheet, table, above, below):
             return replace(table, columns=across, samples_in="columns"), taken

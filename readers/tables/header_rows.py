@@ -47,7 +47,7 @@ def _joined(sheet: Sheet, top: Column, group: str, below: str, sizes_below: bool
     choices = [f"{group} {below}", below]
     if NOT_MEASURED.search(words(f"{group} {below}")):
         choices = choices[:1]
-    elif alone and (alone.size or not top.heading):
+    elif alone and (alone.size or not (top.heading or (alone.column == AMOUNT and not spanning))):
         choices = [below]
     elif top.heading:
         # What stands under a heading with no unit may be its unit, which must not be passed over.

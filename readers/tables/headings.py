@@ -78,7 +78,7 @@ def _property(heading: str) -> Meaning | None:
             if meaning.quantity is None:
                 fits = not unit
             elif unit:
-                fits = scale(meaning.quantity, unit) is not None
+                fits = scale(meaning.quantity, unit) is not None or (unit == "-" and not meaning.loose)
             else:
                 fits = not meaning.loose or meaning.column in ("hydrometer_reading", "size_mm")
             if fits:
@@ -132,8 +132,8 @@ def read_heading(heading: str, decimal: str = ".") -> Meaning | None:
     heading = " ".join(heading.split()).strip(":=*\"' ") if not heading.endswith('"') else heading
     if len(heading) > 100 or not any(read_cell(heading)):
         return None
-    # Porosity's name does not say whether it is a fraction or a percentage.
-    if (name := re.sub(r"[ -]", "_", heading.lower())) in STANDARD - {"porosity"}:
+    # Porosity's name does not tell a fraction from a percentage, and a sheet's `Sample ref` is a name.
+    if (name := re.sub(r"[ -]", "_", heading.lower())) in STANDARD - {"porosity", "sample_ref"}:
         return standard(name)
     if re.fullmatch(r"(sieve|tamiz|malla) ?#", heading.lower()):
         return Meaning("mesh")

@@ -1,11 +1,14 @@
 """Give each row of a table its sample."""
 
+import re
+from dataclasses import replace
+
 import polars as pl
 
 from ..numbers import read_numbers
 from .columns import HEADS, Plan
 from .meaning import AMOUNT, Meaning
-from .table import SIZES, Column, Sheet, Table, UnsettledError
+from .table import Column, Sheet, Table, UnsettledError
 
 # These hold for a sample's later rows when only its first row gives them.
 _CARRIED = ("project", "location", "depth_m", "specimen", "specimen_depth_m", "test")
@@ -23,6 +26,10 @@ def find_names(sheet: Sheet, table: Table, plan: Plan, default: str) -> str:
     if sheet.layout.sample:
         single.pop("sample", None)
     if "sample" in single:
+        name, place = single["sample"], single.get("location")
+        # A form's sample 5 is the fifth of its borehole, and the next file may have another.
+        if place and place.value and re.fullmatch(r"[1-9]\d?", name.value):
+            single["sample"] = replace(name, value=f"{place.value}/{name.value}")
         return f"'{single['sample'].heading}'"
     if sheet.layout.sample == "row":
         return "their row numbers"
@@ -49,9 +56,7 @@ def _unheaded_names(table: Table, plan: Plan) -> Column:
     """The first column, if it means nothing else and no name in it repeats."""
     first = next((column for column in table.columns if table.cells(column)), table.columns[0])
     cells = table.cells(first)
-    free = first.name in ("", "material", "description") or (
-        plan.sized and first.name in (AMOUNT, *SIZES) and first not in plan.sized
-    )
+    free = first.name in ("", "material", "description")
     worded = not first.heading or bool(plan.sized) or any(cell[0].isalpha() for cell in cells)
     if free and worded and len(set(cells)) == len(cells) == len(table.rows):
         return first

@@ -8,6 +8,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from functools import lru_cache
 from html import unescape
 
 from ...schemas.errors import RejectedFileError
@@ -29,8 +30,9 @@ def _tags(xml: bytes, name: bytes) -> list[bytes]:
     return re.findall(rb"<(?:\w+:)?" + name + rb"\b[^<>]*>", xml)
 
 
+@lru_cache(maxsize=1024)
 def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+    return sum((letter & 31) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 def _refuse_extent(rows: int, columns: int, settings: Settings) -> None:
@@ -63,19 +65,18 @@ def _xlsx(package: zipfile.ZipFile, settings: Settings) -> Shown:
     for sheet in _tags(part("xl/workbook.xml"), b"sheet"):
         cells = found.setdefault(unescape(_attribute(sheet, b"name").decode()), {})
         xml = part(targets.get(_attribute(sheet, b"id"), ""))
-        rows, widest = 0, b""
+        rows = widest = 0
         # Cells that are only formatted close at once, and take no room.
-        for cell in re.finditer(rb"""<(?:\w+:)?c\s(?:[^<>]*\s)??r=["']([A-Z]+)(\d+)[^<>]*(?<!/)>""", xml):
+        for cell in re.finditer(rb"""<(?:\w+:)?c\s(?:[^<>]*\s)??r=["']([A-Za-z]+)(\d+)[^<>]*(?<!/)>""", xml):
             rows = max(rows, int(cell[2]))
-            if (len(cell[1]), cell[1]) > (len(widest), widest):
-                widest = cell[1]
+            widest = max(widest, _column(cell[1]))
             if b't="e"' in cell[0]:
                 shown = "#N/A" if b"#N/A" in xml[cell.end() : xml.find(b"c>", cell.end())] else "#ERROR"
             else:
                 shown = "%" if styles and _attribute(cell[0], b"s") in styles else ""
             if shown:
                 cells[int(cell[2]) - 1, _column(cell[1]) - 1] = shown
-        _refuse_extent(rows, _column(widest), settings)
+        _refuse_extent(rows, widest, settings)
     return found
 
 

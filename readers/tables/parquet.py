@@ -40,7 +40,8 @@ class Parquet:
                 _BATCH_CELLS // max(len(self._headings), 8), columns=self._headings
             ):
                 batch.validate(full=True)
-                cells = pl.DataFrame(batch).fill_nan(None).cast(pl.String)
+                cells = pl.DataFrame([pl.Series(str(n), column) for n, column in enumerate(batch.columns)])
+                cells = cells.fill_nan(None).cast(pl.String)
                 refuse_long_cells(cells, self._settings)
                 yield numbered(cells, line)
                 line += cells.height

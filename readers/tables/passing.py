@@ -60,10 +60,16 @@ def _total(kind: str, summed: pl.Expr, closed: pl.Expr) -> tuple[pl.Expr, pl.Exp
         message = say("the classes add up to {} %; expected 100", summed.round(2))
         return pl.when(closed | (summed > 100)).then(summed).otherwise(100.0), pl.when(off).then(message)
     stated = pl.col("dry_mass_g").max().over("curve")
+    # A thousandth of the dry mass is kilograms taken for grams.
+    too_little = (summed > 0) & (summed <= stated * 0.0011)
     fault = (
         pl.when(stated.is_null() & ~closed)
         .then(pl.lit("the masses have no pan and no total; add a Pan row, or the sample's Dry mass (g)"))
-        .when((summed > stated * (1 + TOTAL_TOLERANCE_PCT / 100)) | (pl.max_horizontal(stated, summed) <= 0))
+        .when(
+            too_little
+            | (summed > stated * (1 + TOTAL_TOLERANCE_PCT / 100))
+            | (pl.max_horizontal(stated, summed) <= 0)
+        )
         .then(
             say(
                 "the masses add up to {} g, but the sample's dry mass is {} g",
@@ -151,15 +157,13 @@ def curve_blocks(
     plain = not plan.sized and meaning_of(plan.single[AMOUNT]).unit == "pct" and kind == "passing"
     if not (plain and "form" not in points.columns) and points.height:
         points, factor = _ordered(points), scales.get(AMOUNT, 1.0)
-        if not plain and points[AMOUNT].count():
-            points = points.with_columns(_AMOUNT * factor) if kind and "mass" in kind else points
+        if plain or not points[AMOUNT].count():
+            kind = "passing"
+        else:
+            points = points.with_columns(_AMOUNT * factor)
             kind, factor = settle(sheet, table, plan, points, kind)
-            points = points.with_columns((_AMOUNT * factor).round(9)) if factor != 1 else points
-        points = (
-            _as_passing(points)
-            if kind in (None, "passing")
-            else _from_retained(sheet, table, points, kind or "")
-        )
+            points = points.with_columns((_AMOUNT * factor).round(9))
+        points = _as_passing(points) if kind == "passing" else _from_retained(sheet, table, points, kind)
     sheet.explain(f"  the curve is read as: {(kind or 'passing').replace('_', ' ')}")
     kept = [name for name in points.columns if name in (*names(IDENTITY), "size_mm", "fault")]
 

@@ -83,7 +83,9 @@ def point_rows(
     rows: pl.DataFrame, sheet: Sheet, table: Table, plan: Plan, unit: str, scales: dict[str, float]
 ) -> pl.DataFrame:
     identity = [name for name in rows.columns if name in _IDENTITY]
-    masses = [name for name in ("dry_mass_g", "tare_g") if name in plan.single]
+    masses = [
+        name for name in (["dry_mass_g"] if plan.tares else ["dry_mass_g", "tare_g"]) if name in plan.single
+    ]
     if plan.sized:
         sizes = _sizes([meaning_of(column).size for column in plan.sized], unit)
         sizes = sizes.with_columns(
@@ -99,6 +101,10 @@ def point_rows(
         cells = cells.gather(position * rows.height + record)
         record, position, cells = (series.filter(cells.is_not_null()) for series in (record, position, cells))
         rows, size_columns = rows.select("line", *identity, *masses)[record], sizes[position].get_columns()
+        if plan.tares:
+            tares = pl.Series([plan.tares.at(column.position) for column in plan.sized], dtype=pl.String)
+            tare_g = read_numbers(tares, sheet.notation)["value"] * scales[AMOUNT]
+            size_columns.append(tare_g.gather(position).alias("tare_g"))
         if table.samples_in == "columns":
             rows = rows.with_columns(
                 line=pl.Series([c.line for c in plan.sized], dtype=pl.UInt32).gather(position)
@@ -107,14 +113,14 @@ def point_rows(
         if rows["size_mm"].has_nulls():
             rows = rows.filter(pl.col("size_mm").is_not_null() | pl.col(AMOUNT).is_not_null())
         cells, size_columns = rows[AMOUNT], _size_columns(rows["size_mm"], sheet, unit)
-    weighed = bool(plan.single.get(AMOUNT)) and meaning_of(plan.single[AMOUNT]).quantity == "mass_g"
+    quantity = meaning_of(plan.sized[0] if plan.sized else plan.single[AMOUNT]).quantity
     return pl.DataFrame(
         [
             rows["line"],
             # Twenty million rows fit in memory only if their text is stored once.
             *(rows[name].cast(pl.Categorical) if table.rest else rows[name] for name in identity),
             *size_columns,
-            *_amount_columns(cells, sheet, "mass_g" if weighed else "percent", scales.get(AMOUNT, 1.0)),
+            *_amount_columns(cells, sheet, quantity, scales.get(AMOUNT, 1.0)),
             *(
                 (read_numbers(rows[n], sheet.notation, "mass_g", scales[n])["value"] * scales[n]).alias(n)
                 for n in masses

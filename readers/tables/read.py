@@ -115,6 +115,10 @@ def read_tables(request: Request) -> Delivery:
             delivery.blocks += read_table(sheet, table, _default_name(sheet, found[:50], stem), stem)
         except UnsettledError as error:
             unsettled.append((sheet, error))
+    unread = [n for n in delivery.notices if n.rule == "row_ignored" and (n.line or 0) > found[0][1].line]
+    if unread and not any(table.rows for _, table in found):
+        cause = "no row of numbers fits the header; a layout file can say what the columns mean"
+        raise RejectedFileError(cause, unread[0].line)
     for sheet, refusal in unsettled:
         cause = str(refusal).removeprefix(f"line {refusal.line}: ")
         if not delivery.blocks:

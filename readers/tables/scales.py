@@ -19,6 +19,7 @@ _BY_MAGNITUDE = {
     "fraction": (("-", 0, 1), ("%", 4, 100)),
 }
 _CUSTOMARY = {"percent": "%", "ratio": "-", "hydrometer_g_l": "g/l", "temperature_c": "C", "mass_g": "g"}
+_ADVICE = 'put the unit in the heading, or add size_unit = "mm", "um" or "mesh" to a layout file'
 _USUALLY_ABOVE_ONE = ("water_content_pct", "saturation_pct", "clay_pct", "silt_pct")
 
 
@@ -54,6 +55,8 @@ def unit_of(sheet: Sheet, table: Table, plan: Plan, column: Column) -> str | Non
     stated = "" if meaning.unit == "-" and not scale(meaning.quantity, "-") else meaning.unit
     if column.name == "k_m_s" and not stated and "unit" in plan.single:
         return ""
+    if meaning.unit == "-" and column.name in _USUALLY_ABOVE_ONE and _are_fractions(sheet, table, column):
+        return "fraction"
     unit = stated or _unstated(sheet, table, column, meaning.quantity)
     if unit and scale(meaning.quantity, unit):
         if (
@@ -74,11 +77,14 @@ def unit_of(sheet: Sheet, table: Table, plan: Plan, column: Column) -> str | Non
     return None
 
 
+def _are_fractions(sheet: Sheet, table: Table, column: Column) -> bool:
+    return 0 < max(_bare_numbers(sheet, table, column), default=0) <= 1
+
+
 def _warn_of_fractions(sheet: Sheet, table: Table, column: Column) -> None:
-    values = _bare_numbers(sheet, table, column)
-    if values and 0 < max(values) < 1:
+    if _are_fractions(sheet, table, column):
         message = (
-            f"'{column.heading}' is read in percent, but is always below 1; if these are fractions, add "
+            f"'{column.heading}' is read in percent, but is never above 1; if these are fractions, add "
             f'"{column.heading}" = "fraction" under [units] in a layout file'
         )
         sheet.notice("unit_assumed", "warning", message, column.line)
@@ -126,6 +132,3 @@ def size_unit(sheet: Sheet, table: Table, plan: Plan) -> str:
             "unit_assumed", "note", f"the sizes have no unit; as sieves they can only be {unit}", column.line
         )
     return evident
-
-
-_ADVICE = 'put the unit in the heading, or add size_unit = "mm", "um" or "mesh" to a layout file'

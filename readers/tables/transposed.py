@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ..numbers import read_cell
 from .grid import Row
+from .layout import CURVES
 from .meaning import AMOUNT, Meaning
 from .sieves import evident_unit
 from .table import SIZES, Column, Sheet, Table, is_number
@@ -22,7 +23,10 @@ def _is_result(cell: str) -> bool:
 
 def _named_amounts(amounts: list[Column], above: Row | None) -> list[Column]:
     """`A % passing, B % passing`, or `% passing` under each name."""
-    if len(amounts) < 2 or len({column.meaning and column.meaning.curve for column in amounts}) > 1:
+    kinds = [column.meaning and column.meaning.curve for column in amounts]
+    best = next((kind for kind in CURVES if kind in kinds), None)
+    amounts = [column for column, kind in zip(amounts, kinds, strict=True) if kind == best]
+    if len(amounts) < 2:
         return []
     names = [column.meaning.remainder if column.meaning else "" for column in amounts]
     if above and not any(names) and not any(is_number(cell) and not cell.isdigit() for cell in above.cells):
@@ -62,13 +66,15 @@ def sample_columns(sheet: Sheet, header: Table, above: Row | None, below: list[R
     sizes = [column for column in filled if column.name in SIZES]
     if sizes and header.first("sample") and not sheet.layout.samples_in:
         return None
+    if sizes and any(sizes[0].position < c.position < sizes[-1].position for c in filled if c.name == AMOUNT):
+        return None
     key = max(sizes, key=lambda column: bool(column.meaning and column.meaning.unit), default=None)
     if key is None:
         if not filled:
             return None
         blank_corner = filled[0].position > 0 and any(row.at(filled[0].position - 1) for row in below[:3])
         key = header.columns[filled[0].position - 1] if blank_corner and not filled[0].meaning else filled[0]
-    others = [c for c in filled if c.position > key.position and c.name not in ("unit", *SIZES)]
+    others = [c for c in filled if c.position > key.position and c.name not in ("unit", "tare_g", *SIZES)]
     worded = [column for column in others if column.meaning and not column.meaning.size]
     if sizes:
         # Beside sizes, `Clay` and `E` are names of samples.
@@ -92,7 +98,13 @@ def sample_columns(sheet: Sheet, header: Table, above: Row | None, below: list[R
     if not names or not (sheet.layout.samples_in or _follows(sheet, key, names, below)):
         return None
     units = [column for column in filled if column.name == "unit"][:1]
-    return [key, *units, *(replace(column, meaning=Meaning("sample")) for column in names)]
+    names += [column for column in filled if column.name == "tare_g"]
+    # A name's heading may also say what the curve below it is.
+    said = (column.meaning if column.meaning and column.name == AMOUNT else Meaning("") for column in names)
+    named = (
+        replace(c, meaning=Meaning("sample", m.unit, curve=m.curve)) for c, m in zip(names, said, strict=True)
+    )
+    return [key, *units, *named]
 
 
 def turned(sheet: Sheet, table: Table, above: list[Row]) -> Table:
@@ -117,6 +129,8 @@ def turned(sheet: Sheet, table: Table, above: list[Row]) -> Table:
             # A second run of the same sizes holds something else: retained beside passing, or a statistic.
             ended |= interrupted and meaning.size in sizes
             sizes.add(meaning.size)
+            if names and (said := names[0].meaning) and said.curve:
+                meaning = replace(meaning, curve=said.curve, unit=said.unit)
             if ended:
                 skipped += [row] * any(cells)
                 continue

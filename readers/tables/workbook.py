@@ -1,5 +1,7 @@
 """Excel and OpenDocument workbooks."""
 
+import subprocess
+import sys
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -13,6 +15,18 @@ from ..limits import refuse_beyond, refuse_long_cells
 from .grid import Grid, grid_of, numbered, typed_rows
 from .layout import Layout, folded
 from .packages import Shown, inspect
+
+_TRIAL = """
+import contextlib, sys, fastexcel
+# Not every system can limit a process's memory.
+with contextlib.suppress(ImportError, ValueError, OSError):
+    import resource
+    resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[1]),) * 2)
+book = fastexcel.read_excel(sys.stdin.buffer.read())
+for name in book.sheet_names:
+    book.load_sheet(name, header_row=None, dtypes="string")
+"""
+_TRIAL_BASE_MB, _TRIAL_S = 512, 120
 
 
 def _exact(text: pl.Series, number: pl.Series, shown: dict[int, str]) -> pl.Series:
@@ -31,12 +45,23 @@ def _exact(text: pl.Series, number: pl.Series, shown: dict[int, str]) -> pl.Seri
     return text
 
 
+def _try_apart(data: bytes, settings: Settings) -> None:
+    """Open an xls file in another process first: on a damaged one the library may end its process."""
+    allowed_bytes = str(int((settings.max_unpacked_mb + _TRIAL_BASE_MB) * 1e6))
+    command = [sys.executable, "-P", "-c", _TRIAL, allowed_bytes]
+    subprocess.run(command, input=data, capture_output=True, check=True, timeout=_TRIAL_S)
+
+
 class Workbook:
     def __init__(self, data: bytes, layout: Layout, settings: Settings) -> None:
         self.notices: list[Notice] = []
         self._cells: dict[str | None, pl.DataFrame] = {}
         try:
-            self.format, shown_cells = inspect(data, settings) if data.startswith(b"PK") else ("XLS", {})
+            if data.startswith(b"PK"):
+                self.format, shown_cells = inspect(data, settings)
+            else:
+                self.format, shown_cells = "XLS", {}
+                _try_apart(data, settings)
             self._load(fastexcel.read_excel(data), shown_cells, layout, settings)
         except (RejectedFileError, KeyboardInterrupt, SystemExit):
             raise

@@ -53,6 +53,14 @@ def test_oedometer_steps_give_k_while_loading():
     assert not loaded.rules()
 
 
+def test_an_impossible_assumed_density_costs_that_value_only():
+    loaded = load(
+        ags4(PTST=(f"{KEYS}|PTST_K|PTST_PDEN", "|m|m/s|Mg/m3", "BH1|1|1E-9|#0.5", "BH1|2|2E-9|#2.65"))
+    )
+    assert loaded.k() == [1e-9, 2e-9]
+    assert loaded.rows("properties", "value assumed") == [(2.65, True)]
+
+
 def test_a_file_cut_short_or_without_a_project():
     text = ags4(LLPL=(*LIMITS, "BH1|1|40|20"))
     assert "cut short" in refusal(text.rstrip()[:-6])
@@ -113,6 +121,6 @@ def test_traps_that_have_a_right_value(real):
     assert real("A487", "sample_reports").is_empty()
     assert set(real("PFAS2", "properties", assumed=True)["value"]) >= {2.65}
     assert real("FAS1", "permeability_tests", k_m_s=5.4e-11)["sample"].to_list() == ["CBH01/7.80/B11"]
-    assert real("FAS1", "findings", rule="specific_gravity_range")["message"].str.contains("is 0.5;").any()
+    assert real("FAS1", "findings", rule="specific_gravity_range")["message"].str.contains("is 0.85;").any()
     curves = real("Docklands", "gradation_points")
     assert curves["curve_id"].n_unique() > curves["sample_id"].n_unique()

@@ -31,6 +31,13 @@ KINDS = {
         "Mass retained (g),% retained,% passing", ["0,0,100", "2,40,60", "2.5,50,10"]
     ),
     "masses under sizes": "Sample,2 mm (g),0.5 mm (g),0.063 mm (g),Pan (g)\nA,0,40,50,10\n",
+    "names under the sizes' own heading": "Sieve size (mm),2,0.5,0.063\nA,100,60,10\n",
+    "a column of tares": "Sieve (mm),Tare (g),A (g),B (g)\n2,300,300,310\n0.5,300,380,330\n"
+    "0.063,250,350,350\nPan,200,220,310\n",
+    "a row of tares, in kg": "Sample,Dry mass (g),2 mm (kg),0.5 mm (kg),0.063 mm (kg)\n"
+    "Tare,,0.3,0.3,0.2\nA,1000,0.3,0.7,0.7\n",
+    "two columns a sample": "Sieve (mm),A,,B,\n,Mass (g),% passing,Mass (g),% passing\n"
+    "2,0,100,0,100\n0.5,8,60,3,70\n0.063,10,10,5,20\n",
     "classes down a column": "Size class (µm),A\n<63,10\n63-500,50\n500-2000,40\n",
     "finer than each size": "Sample,% <2mm,% <500um,% <63um\nA,100,60,10\n",
     "sizes in words": "Sample,pass_2mm,pass_0.5mm,% Passing No. 230\nA,100,60,10\n",
@@ -76,6 +83,7 @@ def test_a_doubt_names_the_layout_line_that_settles_it(text, layout, finest_pct)
         (long("% retained", [0, 40, 30, 10]), "add up to 80 %"),
         (long("Mass retained (g)", [0, 200, 250]), "no pan and no total"),
         ("Dry mass (g):,400\n" + long("Mass retained (g)", [0, 200, 250, 50]), "add up to 500 g"),
+        ("Dry mass (kg):,1\n" + long("Mass retained", [0, 0.4, 0.5]), "add up to 0.9 g"),
         (long("Mass retained (g)", [0, "2OO", 250, 50]), "'2OO' is not a number"),
         (long("Mass retained (g)", [0, 200, 250, 50], [2, "O.5", 0.063, "Pan"]), "'O.5' cannot be read"),
         (long("Mass retained (g)", [0, -200, 250, 50]), "-200 is retained"),

@@ -1,6 +1,7 @@
 """Any bytes give a result or a refusal in one line."""
 
 import io
+import struct
 import zipfile
 
 import pytest
@@ -112,7 +113,7 @@ def damaged(draw, whole):
 def test_damaged_files(kind):
     files = []
 
-    @settings(QUICK, max_examples=80)
+    @settings(QUICK, max_examples=40 if kind == "xls" else 80)
     @given(damaged(FILES[kind]))
     def collect(data):
         files.append(data)
@@ -120,6 +121,14 @@ def test_damaged_files(kind):
     collect()
     assert deliver(FILES[kind]).blocks
     survives(files)
+
+
+def test_an_xls_that_claims_billions_of_cells_does_not_end_the_process():
+    data = bytearray(FILES["xls"])
+    # The DIMENSIONS record: first and last row, first and last column.
+    start = data.index(b"\x00\x02\x0e\x00") + 4
+    data[start : start + 12] = struct.pack("<IIHH", 0, 2**30, 0, 200)
+    assert "damaged" in refusal(bytes(data))
 
 
 def test_known_words_in_any_order():

@@ -8,7 +8,7 @@ from kozeny.readers.tables.headings import read_heading
 from kozeny.readers.tables.sieves import read_size
 
 SPELLINGS = {
-    "sample": "Sample No.|SampleID|N° échantillon|Proben-Nr.|Monster|Muestra|Campione",
+    "sample": "Sample No.|Sample Ref|SampleID|N° échantillon|Proben-Nr.|Monster|Muestra|Campione",
     "liquid_limit_pct": "LL|wL|Liquid Limit, LL (%)|Limite de liquidité|Fließgrenze|"
     "Vloeigrens|Límite líquido",
     "water_content_pct": "w (%)|Natural moisture content %|Teneur en eau|Contenuto d'acqua",
@@ -45,6 +45,7 @@ def test_spellings(column, headings):
         ("Dry density", "100", 1601.8463),
         ("Specific surface (m2/g)", "14", 14000),
         ("Porosity", "35", 0.35),
+        ("w (-)", "0.25", 25),
         ("Particle density (kg/m3)", "2650", 2.65),
     ],
 )
@@ -93,7 +94,7 @@ def test_two_columns_for_one_value():
 
 
 def test_symbols_of_other_things_are_not_read():
-    assert load("Sample,w,Cu,Cc,N,E\nA,20,5,1.1,25,412000\n").properties() == {"water_content_pct": 20}
+    assert load("Sample,w,Cu,Cc,N,E,n\nA,20,5,1.1,25,412000,5\n").properties() == {"water_content_pct": 20}
     assert load("Sample,Cc,Cs\nA,0.3,0.05\n").properties() == {
         "compression_index": 0.3,
         "recompression_index": 0.05,

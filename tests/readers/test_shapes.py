@@ -57,6 +57,7 @@ def test_names_where_no_column_gives_them():
         "BH1/1.50",
         "BH1/3.00",
     ]
+    assert load("Borehole/Pit No.,BH3,Sample No.,5\n" + TABLE.format(10)).curve("BH3/5")
     assert load(TABLE.format(10), name="in/TP 4.csv").curve("TP 4")
     assert load(saved(workbook(Korngrößen=TABLE.format(10)).save), name="A.xlsx").curve("A")
     loaded = load(saved(workbook(A=TABLE.format(10), B=TABLE.format(70)).save))
