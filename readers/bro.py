@@ -12,6 +12,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
 from ..schemas.errors import RejectedFileError
+from ..schemas.rules.gradation import TOTAL_TOLERANCE_PCT
 from .delivery import Block, Delivery, Kind, Request
 from .numbers import read_cell
 from .text import decode
@@ -28,7 +29,6 @@ _STATE = {
 }
 # The registry's catalogue fixes each element's unit; this one applies where `uom` is left out.
 _UNITS = {"Density": "g/cm3", "DensitySolids": "g/cm3"}
-_TOTAL_TOLERANCE_PCT = 3.0
 
 
 def _parse(text: str) -> Element:
@@ -85,7 +85,7 @@ def _points(grading: Element) -> Iterator[tuple[Element, Record]]:
     total = sum(share or 0 for share in shares)
     fault = (
         f"the classes add up to {total:.4g} %; expected 100"
-        if abs(total - 100) > _TOTAL_TOLERANCE_PCT
+        if abs(total - 100) > TOTAL_TOLERANCE_PCT
         else None
     )
     for _, high, text, element in sorted(parts, key=lambda part: part[1]):

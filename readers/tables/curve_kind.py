@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from ...schemas.rules.gradation import TOTAL_TOLERANCE_PCT
 from .columns import Plan, meaning_of
 from .curve_headings import curve_kind
 from .meaning import AMOUNT
@@ -9,8 +10,6 @@ from .points import shown_as_percent
 from .table import Sheet, Table, UnsettledError
 from .vocabulary import PASSING, RETAINED, VOLUME, words
 
-# How far from 100 % the classes of one curve may add up.
-TOTAL_TOLERANCE_PCT = 3.0
 _AMOUNT = pl.col(AMOUNT)
 
 
@@ -40,7 +39,8 @@ def _evidence(points: pl.DataFrame) -> pl.DataFrame:
             total=_AMOUNT.sum(),
             top=_AMOUNT.max(),
             falls=(steps <= 0.02 * _AMOUNT.max()).all() & (steps.sum() < 0),
-            grows=(steps >= 0).all() & (steps.sum() > 0),
+            grows=(steps >= 0).all(),
+            varies=(steps != 0).any(),
             closed=(pl.col("pan") | (pl.col("form") == "between")).any(),
             tared=(pl.col("tare_g") <= _AMOUNT).all() if "tare_g" in points.columns else pl.lit(False),
         )
@@ -110,6 +110,7 @@ def settle(
         and not sheet.layout.curve
         and column.heading.casefold() not in sheet.layout.columns
         and most(pl.col("grows"))
+        and curves["varies"].any()
         and not most(adds_up & pl.col("closed"))
     ):
         if not curves.select((beyond & pl.col("grows")).any()).item():

@@ -55,6 +55,7 @@ def _named(text: str) -> list[Meaning]:
     return []
 
 
+@lru_cache(maxsize=16384)
 def is_unit(text: str) -> bool:
     return len(text) < 30 and any(scale(quantity, text) for quantity in UNITS)
 

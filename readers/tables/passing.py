@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...schemas.inputs import IDENTITY, names
+from ...schemas.rules.gradation import TOTAL_TOLERANCE_PCT
 from ...schemas.rules.rule import say
 from ..delivery import Block
 from .columns import Plan, meaning_of
-from .curve_kind import TOTAL_TOLERANCE_PCT, settle, stated_kind
+from .curve_kind import settle, stated_kind
 from .meaning import AMOUNT
 from .points import FORMS
 from .table import Sheet, Table
@@ -102,7 +103,10 @@ def _from_retained(sheet: Sheet, table: Table, points: pl.DataFrame, kind: str) 
     closed = (_PAN.any() | (_FORM == "between").all() | (kind == "volume")).over("curve")
     if kind == "mass_passing":
         closed = pl.lit(False)
-    elif "mass" in kind and not cumulative:
+    elif cumulative:
+        # A pan that gives its own amount, not the running total, says nothing of the whole.
+        closed &= (_AMOUNT.last() == _AMOUNT.max()).over("curve")
+    elif "mass" in kind:
         closed |= (_AMOUNT.last() == 0).over("curve")
     total, fault = _total(kind, summed, closed)
     points = points.with_columns(

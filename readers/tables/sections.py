@@ -22,17 +22,10 @@ _LASTING = {
     "standpipe_area_cm2",
     "hydrometer_mass_g",
     "hydrometer_blank",
-}
-# Labels that can hold for several samples. Any other near such a table is a summary or a specification.
-_COMMON = {
-    *_LASTING,
-    "specific_gravity",
-    "method",
-    "direction",
-    "condition",
-    "dry_mass_g",
     "meniscus_correction",
 }
+# Labels that can hold for several samples. Any other near such a table is a summary or a specification.
+_COMMON = {*_LASTING, "specific_gravity", "method", "direction", "condition", "dry_mass_g"}
 
 
 def _may_be_header(sheet: Sheet, table: Table, row: Row, after_gap: bool) -> bool:

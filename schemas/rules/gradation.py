@@ -10,6 +10,8 @@ _SIZE, _PASSING = pl.col("size_mm"), pl.col("passing_pct")
 _ROUNDING = 1e-9
 # A curve with no size above this is a sedimentation test.
 SEDIMENTATION_MM = 0.075
+# How far from 100 % the classes of one curve may add up.
+TOTAL_TOLERANCE_PCT = 3.0
 
 UNUSABLE_POINT = Rule(
     "point_unusable",

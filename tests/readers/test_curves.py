@@ -81,6 +81,7 @@ def test_a_doubt_names_the_layout_line_that_settles_it(text, layout, finest_pct)
     ("text", "cause"),
     [
         (long("% retained", [0, 40, 30, 10]), "add up to 80 %"),
+        (long("Cumulative mass retained (g)", [0, 200, 450, 50]), "no pan and no total"),
         (long("Mass retained (g)", [0, 200, 250]), "no pan and no total"),
         ("Dry mass (g):,400\n" + long("Mass retained (g)", [0, 200, 250, 50]), "add up to 500 g"),
         ("Dry mass (kg):,1\n" + long("Mass retained", [0, 0.4, 0.5]), "add up to 0.9 g"),
