@@ -37,7 +37,9 @@ def serving(
     command = [*kozeny, "dashboard", "-w", str(warehouse), "--port", str(port)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
-            addresses = (found[0] for line in process.stdout or () if (found := re.search(r"http://[\d.:]+", line)))
+            addresses = (
+                found[0] for line in process.stdout or () if (found := re.search(r"http://[\d.:]+", line))
+            )
             yield next(addresses), process
         finally:
             process.kill()
@@ -45,7 +47,10 @@ def serving(
 
 @contextmanager
 def browsing() -> Iterator[Page]:
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=_OFFLINE) as browser:
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=CHROMIUM, args=_OFFLINE) as browser,
+    ):
         page = browser.new_page(viewport={"width": 1440, "height": 1000})
         page.set_default_timeout(60_000)
         yield page

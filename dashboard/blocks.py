@@ -1,4 +1,4 @@
-"""What a page is made of. The dashboard and the report lay out the same blocks, and all text is escaped here."""
+"""The blocks that both the dashboard and the report lay out. All text is escaped here."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -11,9 +11,13 @@ from plotly.graph_objects import Figure
 
 from .wording import label, shown
 
-MOST_ROWS = 300
-_UNSHOWN = ("specimen_id", "k_bound")
-_SHORT_CHARS = 24
+MOST_ROWS = 200
+# For a column, the one whose text goes before its values.
+_MARKS = {"k_measured_m_s": "k_bound", "void_ratio": "void_ratio_mark"}
+_UNSHOWN = ("specimen_id", *_MARKS.values())
+_SHORT_CHARS, _NAME_CHARS = 18, 45
+# More than this may not fit the box that a table has on screen.
+_ROWS_IN_VIEW = 12
 
 
 @dataclass(frozen=True)
@@ -30,19 +34,19 @@ class Chart:
 
 @dataclass(frozen=True)
 class Table:
-    """A `specimen_id` column makes a link of `sample`; a `k_bound` column goes before the measured k."""
+    """A `specimen_id` column makes a link of `sample`."""
 
     rows: pl.DataFrame
     # How many rows there are, if these are only the first.
     total: int = 0
 
-    def html(self, *, links: bool) -> str:
+    def html(self, *, on_screen: bool) -> str:
         columns = [c for c in self.rows if c.count() and c.name not in _UNSHOWN]
         styles = {column.name: _style(column) for column in columns}
         head = "".join(f'<th class="{style}">{escape(label(name))}</th>' for name, style in styles.items())
         body = "".join(
             "<tr>"
-            + "".join(f'<td class="{s}">{_cell(row, name, links)}</td>' for name, s in styles.items())
+            + "".join(f'<td class="{s}">{_cell(row, name, on_screen)}</td>' for name, s in styles.items())
             + "</tr>"
             for row in self.rows.iter_rows(named=True)
         )
@@ -50,11 +54,12 @@ class Table:
             f'<div class="k-table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
         )
         if self.total <= self.rows.height:
-            return table
+            scrolls = on_screen and self.rows.height > _ROWS_IN_VIEW
+            return table + caption(f"{self.rows.height:,} rows; scroll for more.").html * scrolls
         return (
             table
             + caption(
-                f"The first {self.rows.height:,} of {self.total:,} rows; kozeny export has them all."
+                f"The first {self.rows.height:,} of {self.total:,} rows; `kozeny export` has them all."
             ).html
         )
 
@@ -68,13 +73,15 @@ def _style(column: pl.Series) -> str:
     if column.dtype.is_numeric():
         return "k-number"
     longest = max(map(len, column.drop_nulls().cast(pl.String)))
-    return "k-short" if longest <= _SHORT_CHARS or column.dtype.is_temporal() else "k-long"
+    if longest <= _SHORT_CHARS or column.dtype.is_temporal():
+        return "k-short"
+    return "k-name" if longest <= _NAME_CHARS else "k-long"
 
 
 def _cell(row: dict[str, Any], column: str, links: bool) -> str:
     text = shown(column, row[column])
-    if column == "k_measured_m_s" and text and row.get("k_bound"):
-        text = f"{row['k_bound']} {text}"
+    if text and (mark := row.get(_MARKS.get(column, ""))):
+        text = f"{mark} {text}"
     if links and column == "sample" and row.get("specimen_id"):
         return f'<a href="specimen?id={quote(row["specimen_id"])}" target="_blank">{escape(text)}</a>'
     if column == "severity":

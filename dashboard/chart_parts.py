@@ -37,7 +37,7 @@ CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d"
 K_TITLE = "k at 20 °C (m/s)"
 _AXIS = {"gridcolor": "#e9edf1", "showline": True, "mirror": True, "linecolor": GREY, "zeroline": False}
 _AXIS |= {"ticks": "outside", "tickcolor": RULE, "automargin": True}
-_CROWDED = 300
+_CROWDED = 120
 
 
 def safe(names: Iterable[str]) -> list[str]:
@@ -78,14 +78,13 @@ def line(
 
 def points(name: str, rows: pl.DataFrame, x: str, y: str, colour: str, symbol: str | list[str]) -> Spec:
     """Markers that name their sample when pointed at."""
-    size, opacity = (5, 0.6) if rows.height > _CROWDED else (8, 0.9)
     return {
         "name": name,
         "x": rows[x].to_numpy(),
         "y": rows[y].to_numpy(),
         "text": safe(rows["sample"]),
         "mode": "markers",
-        "marker": {"color": colour, "symbol": symbol, "size": size, "opacity": opacity},
+        "marker": {"color": colour, "symbol": symbol, "opacity": 0.85},
         "hovertemplate": "%{text}<br>%{x}, %{y}",
     }
 
@@ -112,8 +111,13 @@ def figure(traces: Iterable[Spec], x: Spec, y: Spec, height: int = 420, **more: 
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "showlegend": True,
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "itemsizing": "constant"},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "xaxis": x,
         "yaxis": y,
     }
-    return Figure([{"type": "scatter"} | trace for trace in traces], layout | more)
+    drawn: list[Spec] = [{"type": "scatter"} | trace for trace in traces]
+    marked = [trace for trace in drawn if "marker" in trace]
+    size = 6 if sum(len(trace["x"]) for trace in marked) > _CROWDED else 8
+    for trace in marked:
+        trace["marker"]["size"] = size
+    return Figure(drawn, layout | more)

@@ -6,7 +6,6 @@ from typing import Any
 import polars as pl
 from plotly.graph_objects import Figure
 
-from .styles import INK
 from .chart_parts import (
     BLUE,
     GREEN,
@@ -25,6 +24,7 @@ from .chart_parts import (
     safe,
     words,
 )
+from .styles import INK
 
 PROFILES_A_ROW = 4
 _PLOTTED_K = ("k_measured_m_s", "k_indirect_m_s", "k_limit_m_s", "k_estimate_m_s")
@@ -68,11 +68,10 @@ def predicted_against_measured(
 
     guides = [line("1:1", ends, ends, INK), band("×3", 3, "dash"), band("×10", 10, "dot")]
     return figure(
-        [*guides, *by_soil(rows, "k_measured_m_s", column, filled)],
+        [*by_soil(rows, "k_measured_m_s", column, filled), *guides],
         k_axis(f"Measured {K_TITLE}", span, 8, constrain="domain"),
         k_axis(f"Predicted {K_TITLE}", span, 8, scaleanchor="x", constrain="domain"),
-        height=450,
-        legend={"itemsizing": "constant"},
+        height=480,
     )
 
 
@@ -113,7 +112,7 @@ def _depth_axis(rows: pl.DataFrame) -> Spec:
 
 def k_against_depth(rows: pl.DataFrame) -> Figure:
     span = decades(*rows.select(_PLOTTED_K))
-    return figure(_depth_series(rows, intervals=False), k_axis(K_TITLE, span), _depth_axis(rows), height=460)
+    return figure(_depth_series(rows, intervals=False), k_axis(K_TITLE, span), _depth_axis(rows))
 
 
 def profiles(rows: pl.DataFrame, strata: pl.DataFrame, titles: Sequence[str]) -> Iterator[Figure]:
@@ -168,9 +167,12 @@ def profiles(rows: pl.DataFrame, strata: pl.DataFrame, titles: Sequence[str]) ->
 
 
 def k_against_void_ratio(rows: pl.DataFrame, column: str) -> Figure:
+    voids = axis("Void ratio, e", hoverformat=".3f")
+    # One peat would squeeze every mineral soil against the axis.
+    if max(rows["void_ratio"]) > 3:
+        voids = axis("Void ratio, e (log scale)", type="log", tickvals=(0.1, 0.2, 0.5, 1, 2, 5, 10, 20))
     return figure(
         by_soil(rows, "void_ratio", column, "void_ratio_measured"),
-        axis("Void ratio, e", hoverformat=".3f"),
+        voids,
         k_axis(K_TITLE, decades(rows[column])),
-        height=460,
     )

@@ -54,7 +54,8 @@ def _calibration(selection: Selection, scored: pl.DataFrame, estimates: pl.DataF
     yield heading("Before and after calibration")
     if "default_estimate" not in scored["model"]:
         yield notice(
-            "These estimates are not calibrated. kozeny calibrate fits them to the warehouse's own tests, and adopts the fit if it cross-validates better."
+            "These estimates are not calibrated. `kozeny calibrate` fits them to the warehouse's own tests, "
+            "and adopts the fit if it cross-validates better."
         )
         return
     span = decades(*estimates.select("k_measured_m_s", "k_default_m_s", "k_estimate_m_s"))
@@ -72,7 +73,8 @@ def _calibration(selection: Selection, scored: pl.DataFrame, estimates: pl.DataF
     )
     yield Table(selection.rows("SELECT * EXCLUDE (created_at) FROM calibrations ORDER BY calibration DESC"))
     yield caption(
-        "The table is cross-validated on the whole warehouse. A tested sample's estimate comes from a fit that never saw it."
+        "The table is cross-validated on the whole warehouse. "
+        "A tested sample's estimate comes from a fit that never saw it."
     )
 
 
@@ -110,8 +112,10 @@ def models_page(
     yield tuple(charts)
     yield heading("Scores")
     yield paragraph(
-        "Errors are log10(predicted ÷ measured): an RMSE of 1 is a factor of ten, and a positive bias is too high. "
-        "This is no ranking: each model is scored on the n tests that have its inputs, so compare its RMSE with "
+        "Errors are log10(predicted ÷ measured): an RMSE of 1 is a factor of ten, "
+        "and a positive bias is too high. "
+        "This is no ranking: each model is scored on the n tests that have its inputs, "
+        "so compare its RMSE with "
         "the estimate's on the same tests. Where R² is below 0, the mean of the tests does better."
     )
     yield Table(scored)

@@ -5,7 +5,7 @@ from .selection import MOST_POINTS, Selection
 from .soil_charts import gradings, plasticity
 from .wording import counted
 
-_MOST_CURVES = 150
+_MOST_CURVES = 100
 _LATEST_LOADS = 10
 
 
@@ -38,10 +38,11 @@ def _attention(selection: Selection) -> Page:
             "errors"
         ],
         f"{counted(n['warnings'], 'warning')} on results that were kept. See Data quality.": n["warnings"],
-        f"{n['suspects']:,} of {counted(n['compared'], 'measured k value')} outside the estimate's 90 % interval; "
+        f"{n['suspects']:,} of {counted(n['compared'], 'test')} with an estimate lie outside its 90 % "
+        "interval; "
         "chance alone would put one in ten there.": n["suspects"],
         f"{counted(n['lacking'], 'specimen')} with neither a measured nor an estimated k.": n["lacking"],
-        "The estimates are not calibrated to these tests; kozeny calibrate tries that.": n["compared"]
+        "The estimates are not calibrated to these tests; `kozeny calibrate` tries that.": n["compared"]
         and not n["calibrated"],
     }
     yield heading("Needs attention")
@@ -57,21 +58,26 @@ def _soils(selection: Selection) -> Page:
     yield Table(
         selection.rows("""
         SELECT soil_group, count(*) AS specimens, count(k_measured_m_s) AS tests,
-            min(k_measured_m_s) AS lowest_measured_m_s, exp(median(ln(k_measured_m_s))) AS median_measured_m_s,
-            max(k_measured_m_s) AS highest_measured_m_s, exp(median(ln(k_estimate_m_s))) AS median_estimate_m_s
+            min(k_measured_m_s) AS lowest_measured_m_s,
+            exp(median(ln(k_measured_m_s))) AS median_measured_m_s,
+            max(k_measured_m_s) AS highest_measured_m_s,
+            exp(median(ln(k_estimate_m_s))) AS median_estimate_m_s
         FROM estimated GROUP BY ALL ORDER BY specimens DESC, soil_group""")
     )
     yield caption(
         "The median estimate covers untested specimens too. Bounds and oedometer steps do not count as tests."
     )
     own = "curve_origin IN ('same specimen', 'same sample')"
-    about = f"SELECT curve_id, min(sample) AS sample, min(soil_group) AS soil_group FROM chosen WHERE {own} GROUP BY ALL"
+    about = f"""SELECT curve_id, min(sample) AS sample, min(soil_group) AS soil_group
+        FROM chosen WHERE {own} GROUP BY ALL"""
     curves, total = selection.first(about, "curve_id", _MOST_CURVES)
     charts = []
     if total:
         points = selection.rows(
             """
-            SELECT curve_id, list(size_mm ORDER BY size_mm) AS size_mm, list(passing_pct ORDER BY size_mm) AS passing_pct
+            SELECT curve_id, list(size_mm ORDER BY size_mm) AS size_mm,
+                list(passing_pct
+            ORDER BY size_mm) AS passing_pct
             FROM gradation_points WHERE curve_id IN (SELECT unnest($ids)) GROUP BY curve_id""",
             ids=curves["curve_id"].to_list(),
         )
@@ -82,7 +88,8 @@ def _soils(selection: Selection) -> Page:
     limits, total = selection.first(
         """
         SELECT DISTINCT sample_id, sample, soil_group, liquid_limit_pct, plasticity_index_pct FROM chosen
-        WHERE limits_origin IN ('same specimen', 'same sample') AND liquid_limit_pct + plasticity_index_pct IS NOT NULL
+        WHERE limits_origin IN ('same specimen', 'same sample')
+        AND liquid_limit_pct + plasticity_index_pct IS NOT NULL
         """,
         "sample_id",
         MOST_POINTS,

@@ -49,7 +49,8 @@ def tallies(selection: Selection, most: int = MOST_ROWS) -> Page:
             yield Table(rejected, total)
     findings = f"findings WHERE {selection.in_project}"
     by_rule = selection.rows(f"""
-        SELECT severity, rule, count(*) AS findings, count(DISTINCT source_id) AS files, min(message) AS example
+        SELECT severity, rule, count(*) AS findings, count(DISTINCT source_id) AS files,
+            min(message) AS example
         FROM {findings} GROUP BY severity, rule ORDER BY {_WORST_FIRST}, findings DESC, rule""")
     if by_rule.height:
         yield heading("Findings by rule")

@@ -19,7 +19,7 @@ from .models_page import NO_TESTS, USUAL_MODEL, models_page, scores
 from .overview_page import summary
 from .selection import Filters, Selection
 
-_MOST_LOCATIONS, _MOST_SPECIMENS, _MOST_FINDINGS = 24, 500, 40
+_MOST_LOCATIONS, _MOST_SPECIMENS, _MOST_FINDINGS = 24, 500, 25
 # The browser itself keeps the page from fetching anything.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 
@@ -32,7 +32,7 @@ def _html(block: Block) -> str:
             config=CONFIG, include_plotlyjs=False, full_html=False, default_height=block.figure.layout.height
         )
         return f"<figure>{chart_title(block.title).html}{plot}{caption(block.caption).html}</figure>"
-    return block.html(links=False) if isinstance(block, Table) else block.html
+    return block.html(on_screen=False) if isinstance(block, Table) else block.html
 
 
 def _site(selection: Selection) -> Page:

@@ -1,6 +1,6 @@
 """Each page of the dashboard: its own controls, and its blocks drawn with Streamlit.
 
-Streamlit reads Markdown in most text, so whatever comes from a file goes through `st.html` or a list's options.
+Streamlit reads Markdown in most text, so text from a file goes through `st.html` or a list's options only.
 """
 
 from collections.abc import Iterable
@@ -30,7 +30,7 @@ def draw(blocks: Iterable[Block], key: str = "page") -> None:
             st.plotly_chart(block.figure, theme=None, config=CONFIG, key=f"{key}-{number}")
             st.html(caption(block.caption).html)
         else:
-            st.html(block.html(links=True) if isinstance(block, Table) else block.html)
+            st.html(block.html(on_screen=True) if isinstance(block, Table) else block.html)
 
 
 def overview(selection: Selection) -> None:
@@ -49,7 +49,8 @@ def specimen(selection: Selection) -> None:
         draw(
             [
                 caption(
-                    f"The list has the first {len(labels)} of {total:,} specimens, tested ones first. Search to narrow it."
+                    f"The list has the first {len(labels)} of {total:,} specimens, tested ones first. "
+                    "Search to narrow it."
                 )
             ]
         )
@@ -83,7 +84,8 @@ def quality(selection: Selection) -> None:
         draw(
             [
                 notice(
-                    "Only the project filter applies to findings and quarantined rows: a refused row may have no place or soil type."
+                    "Only the project filter applies to findings and quarantined rows: "
+                    "a refused row may have no place or soil type."
                 )
             ]
         )

@@ -1,4 +1,4 @@
-"""The specimens that the filters leave, and SQL over them. Every value reaches DuckDB as a bound parameter."""
+"""The specimens that the filters leave, and SQL over them. Every value is a bound parameter."""
 
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -7,7 +7,7 @@ import duckdb
 import polars as pl
 
 # More points than this slow a browser and show nothing new.
-MOST_POINTS = 2_000
+MOST_POINTS = 1_000
 _CONDITIONS = {
     "project": "project = $project",
     "locations": "list_contains($locations, location)",
@@ -48,20 +48,21 @@ class Selection:
         return "true" if self.filters.project is None else _CONDITIONS["project"]
 
     def rows(self, select: str, **values: Any) -> pl.DataFrame:
-        """Run a query that may read `chosen`, the filtered specimens, or `estimated`, those with their estimates."""
+        """A query may read `chosen`, the filtered specimens, or `estimated`, which adds their estimates."""
         given = self.filters.given()
         shorthands = _SHORTHANDS.format(where=" AND ".join(["true", *(_CONDITIONS[name] for name in given)]))
         sql = f"{shorthands} FROM ({select})"
         # DuckDB refuses a parameter that the statement does not use.
         used = {name: value for name, value in (given | values).items() if f"${name}" in sql}
-        return self.connection.sql(sql, params=used).pl()
+        rows: pl.DataFrame = self.connection.sql(sql, params=used).pl()
+        return rows
 
     def one(self, select: str, **values: Any) -> dict[str, Any]:
         """The first row, or nothing."""
         return next(self.rows(select, **values).iter_rows(named=True), {})
 
     def first(self, select: str, order: str, most: int, **values: Any) -> tuple[pl.DataFrame, int]:
-        """The first rows, and how many there are in all. Ids are hashes, so their order is as good as random."""
+        """The first rows, and how many there are. Ids are hashes, so their order is as good as random."""
         rows = self.rows(f"FROM ({select}) ORDER BY {order} LIMIT {most}", **values)
         if rows.height < most:
             return rows, rows.height

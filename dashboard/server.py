@@ -43,7 +43,7 @@ def _require_free(port: int) -> None:
 
 
 def _say(message: str, **_style: object) -> None:
-    """Streamlit announces that it stops before it does, so a closed pipe or terminal would keep it running."""
+    """Streamlit says that it stops before it does, so a closed pipe would keep it running."""
     with suppress(OSError):
         print(message, flush=True)
 

@@ -21,7 +21,7 @@ def _against_depth(selection: Selection) -> Chart | Markup:
         f"SELECT {_PLOTTED} FROM {_WITH_K} WHERE depth_m IS NOT NULL", _TESTED_FIRST, MOST_POINTS
     )
     if not total:
-        return notice("No specimen with a k has a depth. A table gives it in a column depth_m.")
+        return notice("No specimen with a k has a depth. A table gives it in the column `depth_m`.")
     note = "Depth is that of the sample's top." + thinned(rows.height, total, "specimens, tested ones first")
     return Chart("k against depth", k_against_depth(rows), note)
 
@@ -71,7 +71,8 @@ def location_profiles(selection: Selection, places: pl.DataFrame, start: int, mo
     )
     strata = selection.rows(
         f"""
-        SELECT DISTINCT panel, unnest([top_m, base_m]) AS depth_m FROM strata JOIN {panels} USING (project, location)""",
+        SELECT DISTINCT panel, unnest([top_m, base_m]) AS depth_m FROM strata
+        JOIN {panels} USING (project, location)""",
         **values,
     )
     several = places["project"].n_unique() > 1
@@ -79,13 +80,14 @@ def location_profiles(selection: Selection, places: pl.DataFrame, start: int, mo
         f"{location} ({project})" if several else location for project, location, _ in drawn.iter_rows()
     ]
     yield caption(
-        f"Locations {start + 1:,} to {start + drawn.height:,} of {places.height:,}, the most tested first. k is at 20 °C."
-        + thinned(rows.height, int(drawn["specimens"].sum()), "specimens, tested ones first")
+        f"Locations {start + 1:,} to {start + drawn.height:,} of {places.height:,}, the most tested first. "
+        "k is at 20 °C." + thinned(rows.height, int(drawn["specimens"].sum()), "specimens, tested ones first")
     )
     yield from (Chart("", figure) for figure in profiles(rows, strata.drop_nulls(), titles))
     equivalent = selection.rows(
         f"""
-        SELECT project, location, top_m, base_m, layers, coverage_pct, measured_pct, k_horizontal_m_s, k_vertical_m_s
+        SELECT project, location, top_m, base_m, layers, coverage_pct, measured_pct, k_horizontal_m_s,
+            k_vertical_m_s
         FROM location_permeability JOIN {panels} USING (project, location) ORDER BY panel""",
         **values,
     )
@@ -93,7 +95,8 @@ def location_profiles(selection: Selection, places: pl.DataFrame, start: int, mo
         yield heading("Equivalent k of these locations")
         yield Table(equivalent)
         yield caption(
-            "Means weighted by thickness, over all of a location's layers whatever the filters: arithmetic along them, "
+            "Means weighted by thickness, over all of a location's layers whatever the filters: "
+            "arithmetic along them, "
             "harmonic across them. Strata with no k are left out, and may govern."
         )
 
@@ -103,6 +106,7 @@ def specimen_list(selection: Selection, most: int = MOST_ROWS) -> Page:
     rows, total = selection.first(
         f"""
         SELECT specimen_id, {project} sample, location, depth_m, uscs, void_ratio, k_bound,
+            if(starts_with(void_ratio_origin, 'estimated'), '≈', NULL) AS void_ratio_mark,
             coalesce(k_measured_m_s, k_limit_m_s) AS k_measured_m_s, direction, k_indirect_m_s,
             k_estimate_m_s, k_low_m_s, k_high_m_s
         FROM {_WITH_K}""",
@@ -110,5 +114,7 @@ def specimen_list(selection: Selection, most: int = MOST_ROWS) -> Page:
         most,
     )
     if total:
-        yield caption("Specimens with a measured or an estimated k, tested ones first. k is at 20 °C.")
+        yield caption(
+            "Specimens with a k, tested ones first. k is at 20 °C; ≈ marks an estimated void ratio."
+        )
     yield Table(rows, total) if total else notice("No specimen here has a measured or an estimated k.")

@@ -6,16 +6,18 @@ from itertools import pairwise
 import polars as pl
 from plotly.graph_objects import Figure
 
-from .styles import INK
 from .chart_parts import BLUE, GREY, RED, SOILS, Spec, axis, by_soil, figure, line, safe, words
+from .styles import INK
 
 # ASTM D2487's sizes, with clay below 0.002 mm.
 _FRACTIONS, _BOUNDARIES_MM = ("clay", "silt", "sand", "gravel", "cobbles"), (0.002, 0.075, 4.75, 75)
 _ZONES = {"CL": (38, 20), "CH": (62, 39), "ML": (42, 6), "MH": (72, 20), "CL-ML": (18, 5.5)}
 
 
-def _grading_figure(traces: list[Spec], sizes_mm: list[float]) -> Figure:
-    low, high = math.log10(min([0.0007, *sizes_mm]) / 1.2), math.log10(max([250, *sizes_mm]) * 1.2)
+def _grading_figure(traces: list[Spec], points: pl.DataFrame) -> Figure:
+    # A laser's classes run on for decades with nothing in them.
+    sizes_mm = points.filter(pl.col("passing_pct") >= 0.05)["size_mm"].to_list()
+    low, high = math.log10(min([0.0007, *sizes_mm]) / 1.2), math.log10(max([400, *sizes_mm]) * 1.2)
     edges = [low, *map(math.log10, _BOUNDARIES_MM), high]
     ticks = [10.0**power for power in range(math.ceil(low), math.floor(high) + 1)]
     sizes = axis(
@@ -28,7 +30,13 @@ def _grading_figure(traces: list[Spec], sizes_mm: list[float]) -> Figure:
     return figure(
         [*(line("", (size, size), (0, 110), GREY, "dot") for size in _BOUNDARIES_MM), *traces],
         sizes | {"hoverformat": ".3~g", "minor": {"showgrid": True, "gridcolor": "#f4f6f8", "dtick": "D1"}},
-        axis("Passing (% by mass)", range=(0, 109), tickvals=list(range(0, 101, 20)), hoverformat=".1f"),
+        axis(
+            "Passing (% by mass)",
+            range=(0, 109),
+            tickvals=list(range(0, 101, 20)),
+            hoverformat=".1f",
+            tickformat="d",
+        ),
         annotations=[
             words(name, (a + b) / 2, 104.5) for name, (a, b) in zip(_FRACTIONS, pairwise(edges), strict=True)
         ],
@@ -50,7 +58,7 @@ def grading(measured: pl.DataFrame, corrected: pl.DataFrame) -> Figure:
         for name, rows, colour, dash in series
         if rows.height
     ]
-    return _grading_figure(traces, [*measured["size_mm"], *corrected["size_mm"]])
+    return _grading_figure(traces, pl.concat([measured, corrected]))
 
 
 def gradings(curves: pl.DataFrame) -> Figure:
@@ -63,7 +71,7 @@ def gradings(curves: pl.DataFrame) -> Figure:
             names = safe(name for name, points, _ in rows for _ in range(len(points) + 1))
             hover = {"text": names, "hovertemplate": "%{text}<br>%{y} % at %{x} mm", "hoverinfo": "all"}
             traces.append(line(soil, sizes, passing, colour) | hover | {"opacity": 0.7})
-    return _grading_figure(traces, curves["size_mm"].explode().to_list())
+    return _grading_figure(traces, curves.explode("size_mm", "passing_pct"))
 
 
 def plasticity(rows: pl.DataFrame) -> Figure:

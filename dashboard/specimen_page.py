@@ -37,9 +37,12 @@ def _tested(specimen: dict[str, Any]) -> tuple[str, str]:
 def choices(selection: Selection, search: str, linked_id: str) -> tuple[dict[str, str], int]:
     """Labels by id for the first specimens whose name or location holds `search`, and how many match."""
     rows, total = selection.first(
-        """SELECT specimen_id, project, sample, location, depth_m, k_measured_m_s, k_indirect_m_s, k_limit_m_s, k_bound
-        FROM chosen WHERE contains(lower(concat_ws(' ', sample, location)), lower($search)) OR specimen_id = $search""",
-        "specimen_id <> $linked, lower(sample) <> lower($search), k_measured_m_s IS NULL, project, location, depth_m, sample, specimen_id",
+        """SELECT specimen_id, project, sample, location, depth_m, k_measured_m_s, k_indirect_m_s,
+            k_limit_m_s, k_bound, (curve_id IS NOT NULL)::INT + (limits_origin IS NOT NULL)::INT AS inputs
+        FROM chosen WHERE contains(lower(concat_ws(' ', sample, location)), lower($search))
+        OR specimen_id = $search""",
+        "specimen_id <> $linked, lower(sample) <> lower($search), k_measured_m_s IS NULL, inputs DESC, "
+        "project, location, depth_m, sample, specimen_id",
         _MOST_CHOICES,
         search=search.strip(),
         linked=linked_id,
@@ -64,6 +67,7 @@ def _headline(specimen: dict[str, Any]) -> Page:
     yield heading(specimen["sample"])
     yield caption(" · ".join(filter(None, about)))
     kind, k = _tested(specimen)
+    guessed = (specimen["void_ratio_origin"] or "").startswith("estimated")
     estimate, low, high = (
         shown(name, specimen[name]) for name in ("k_estimate_m_s", "k_low_m_s", "k_high_m_s")
     )
@@ -72,7 +76,7 @@ def _headline(specimen: dict[str, Any]) -> Page:
             f"{kind} at 20 °C (m/s)": k or "not tested",
             "Estimated k (m/s)": estimate or "none",
             "90 % interval (m/s)": f"{low} to {high}" if estimate else "none",
-            "Void ratio": shown("void_ratio", specimen["void_ratio"]) or "unknown",
+            "Void ratio" + ", estimated" * guessed: shown("void_ratio", specimen["void_ratio"]) or "unknown",
             "Soil": ", ".join(filter(None, (specimen["uscs"], specimen["soil_group"]))),
         }
     )
@@ -131,7 +135,8 @@ def _plasticity(specimen: dict[str, Any]) -> Chart | Markup:
 def _origins(selection: Selection, specimen: dict[str, Any]) -> Page:
     rows = selection.rows(
         """
-        SELECT 'Permeability test' AS input, 'same specimen' AS origin, NULL AS distance_m, sample AS from_sample,
+        SELECT 'Permeability test' AS input, 'same specimen' AS origin, 0::DOUBLE AS distance_m,
+            sample AS from_sample,
             source_file, source_sheet, source_line
         FROM permeability_tests WHERE test_id = $id
         UNION ALL BY NAME

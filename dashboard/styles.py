@@ -4,12 +4,13 @@ INK, MUTED, RULE, PANEL, ACCENT = "#1f2933", "#52606d", "#d9dee4", "#f4f6f8", "#
 FONT = "'Source Sans', 'Segoe UI', Helvetica, Arial, sans-serif"
 
 BLOCKS = f"""
-.k-heading {{ font-size: 1.25rem; font-weight: 600; margin: 1.1rem 0 0.3rem; padding: 0; overflow-wrap: anywhere; }}
+.k-heading {{ font-size: 1.25rem; font-weight: 600; margin: 1.1rem 0 0; padding: 0;
+    overflow-wrap: anywhere; }}
 .k-chart-title {{ font-size: 1rem; font-weight: 600; margin: 0.4rem 0 0; padding: 0; }}
 .k-text {{ margin: 0.3rem 0; max-width: 62rem; }}
 .k-caption {{ color: {MUTED}; font-size: 0.85rem; margin: 0.3rem 0; max-width: 62rem; }}
 .k-notice {{ background: {PANEL}; border-left: 3px solid {ACCENT}; padding: 0.7rem 1rem; margin: 0.5rem 0; }}
-.k-tiles {{ display: flex; flex-wrap: wrap; gap: 0.6rem; margin: 0.4rem 0; }}
+.k-tiles {{ display: flex; flex-wrap: wrap; gap: 0.6rem; margin: 0.4rem 0; padding: 0 !important; }}
 .k-tiles div {{ flex: 1 1 auto; border: 1px solid {RULE}; border-radius: 6px; padding: 0.5rem 0.8rem; }}
 .k-tiles dt {{ color: {MUTED}; font-size: 0.85rem; font-weight: 400; }}
 .k-tiles dd {{ font-size: 1.45rem; font-weight: 600; margin: 0; white-space: nowrap; }}
@@ -29,6 +30,7 @@ SCREEN = f"""
 [data-testid="stMain"] [data-testid="stVerticalBlock"] {{ gap: 0.5rem; }}
 .k-table {{ max-height: 28rem; overflow: auto; border: 1px solid {RULE}; border-radius: 6px; }}
 .k-table th {{ position: sticky; top: 0; }}
+.k-table td.k-name {{ white-space: nowrap; }}
 """
 # Charts keep the width they were drawn at, so the page is as wide on screen as the text of an A4 sheet.
 PAPER = f"""
@@ -44,7 +46,7 @@ figure, tr, .k-tiles {{ break-inside: avoid; }}
 .k-table {{ margin: 0.5rem 0; }}
 .k-table table {{ font-size: 0.78rem; }}
 .k-table th, .k-table td {{ padding: 0.2rem 0.35rem; }}
-.k-table td.k-short {{ white-space: normal; }}
+.k-table td.k-name {{ overflow-wrap: anywhere; min-width: 7rem; }}
 .k-table td.k-long {{ min-width: 7rem; }}
 @media print {{ body {{ margin: 0 auto; }} nav, .modebar {{ display: none !important; }} }}
 """

@@ -75,7 +75,7 @@ def shown(column: str, value: object) -> str:
     if not isinstance(value, float) or not math.isfinite(value):
         return "" if value is None else str(value)
     if column.endswith("_m_s"):
-        return scientific(value, 3 if "measured" in column else 2)
+        return scientific(value, 3 if "measured" in column and "median" not in column else 2)
     if column.endswith("_m") or column in _TWO_PLACES:
         return f"{value:.2f}"
     if column.endswith("_pct"):

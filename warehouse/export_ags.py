@@ -94,7 +94,8 @@ def write_ags(scans: Scans, project: str, path: Path) -> list[str]:
         "TRAN_DATE": date.today(),
         "TRAN_PROD": f"kozeny {version('kozeny')}",
         "TRAN_STAT": "Export",
-        "TRAN_DESC": "Laboratory results that passed validation. k is at 20 C where its temperature was reported",
+        "TRAN_DESC": "Laboratory results that passed validation. "
+        "k is at 20 C where its temperature was reported",
         "TRAN_AGS": "4.1.1",
         "TRAN_RECV": "Not stated",
         "TRAN_DLIM": "|",

@@ -1,4 +1,4 @@
-"""Laboratory results as AGS4 groups. Each row starts with `sample_id`, which the caller turns into AGS keys."""
+"""Laboratory results as AGS4 groups. The caller turns each row's `sample_id` into AGS keys."""
 
 import polars as pl
 

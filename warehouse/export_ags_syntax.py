@@ -1,4 +1,4 @@
-"""Groups of rows become the text of an AGS4 file, with the units, types and abbreviations that it must declare."""
+"""Groups of rows become an AGS4 file, with the units, types and abbreviations that it must declare."""
 
 import re
 from collections.abc import Callable

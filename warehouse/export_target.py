@@ -30,7 +30,7 @@ def _refuse_if_foreign(target: Path, marker: str, names: Set[str]) -> None:
 def replacing(warehouse: Warehouse, path: Path, folder: tuple[str, Set[str]] | None = None) -> Iterator[Path]:
     """Give a path to write, in a scratch folder, and move it to `path` if all goes well.
 
-    `folder` makes it a folder. An existing one is replaced only if it has that first file and none but those named.
+    `folder` makes it a folder: one that exists must hold that first file, and none but those named.
     """
     target = path.resolve()
     _refuse_if_precious(warehouse, target)
