@@ -18,7 +18,7 @@ from kozeny.transforms.supersede import resolve
 ROOT = Path(__file__).resolve().parent.parent
 DOCS = runpy.run_path(str(ROOT / "docs" / "generate.py"))
 DATASETS = {"TopIntegraal": "topintegraal.toml", "USKSAT": "usksat.toml", "Portadown": None}
-LOCAL_TESTS, DRAWS = (5, 10, 20, 50, 200), 20
+LOCAL_TESTS, DRAWS = (5, 10, 20, 50), 40
 _Y = pl.col("y")
 
 
@@ -48,7 +48,7 @@ def score_rows(name: str, trial: Trial) -> Iterator[list[str]]:
 
 def learning_curve(rows: pl.DataFrame) -> Iterator[str]:
     """RMSE on the other curves after calibrating on a few random tests, as `kozeny calibrate` would."""
-    yield f"{rows.select(((pl.col('log_k_default') - _Y) ** 2).mean().sqrt()).item():.2f}"
+    yield f"{rows.select(((pl.col('log_k_default') - _Y) ** 2).mean().sqrt()).item():.3f}"
     for count in LOCAL_TESTS:
         errors, wins = [], 0
         for seed in range(DRAWS):

@@ -31,15 +31,19 @@ def _possible(field: Field) -> pl.Expr:
     return pl.col(field.name).is_between(low, 1e300 if field.high is None else field.high).fill_null(True)
 
 
+def _conditions(name: str) -> list[pl.Expr]:
+    ranges = [_possible(field) for field in TABLES[name].fields if field.dtype == pl.Float64]
+    agree = _INVARIANTS.get(name, pl.lit(True)).fill_null(True).alias("agreement of columns")
+    return [*ranges, agree]
+
+
 @cache
 def pandera_schema(name: str) -> pa.DataFrameSchema:
     table = TABLES[name]
-    checks = [check(_possible(f), f"{f.name} in range") for f in table.fields if f.dtype == pl.Float64]
-    if name in _INVARIANTS:
-        checks.append(check(_INVARIANTS[name], "columns agree"))
     return pa.DataFrameSchema(
         {field.name: pa.Column(field.dtype, nullable=not field.required) for field in table.fields},
-        checks=checks,
+        # One check for all, since each has a fixed cost.
+        checks=[check(pl.all_horizontal(_conditions(name)), "values are possible")],
         unique=list(table.key) or None,
         strict=True,
         name=name,
@@ -53,7 +57,9 @@ def check_published(frames: Mapping[str, pl.DataFrame]) -> None:
                 pandera_schema(name).validate(frame, lazy=True)
         except SchemaErrors as errors:
             case = errors.failure_cases.row(0, named=True)
+            failed = [holds.name for holds in frame.select(_conditions(name)) if not holds.all()]
             raise KozenyError(
-                f"nothing was published: table {name} fails the check '{case['check']}' "
-                f"(column {case['column']}, {case['failure_case']}). This is a fault in kozeny; please report it."
+                f"nothing was published: table {name} fails the check '{case['check']}' in "
+                f"{', '.join(failed) or case['column']}, at {case['failure_case']}. "
+                "This is a fault in kozeny; please report it."
             ) from errors

@@ -71,3 +71,4 @@ CASES = (
     Case("fine soil, sieved only", _CURVE, ("kc_till_bet",), 2.3),
     Case("soil known by its PI or blue value", pl.col("curve_id").is_null(), ("gress",), 2.0),
 )
+HALF_WIDTH = pl.lit(pl.Series([case.half_width for case in CASES])).gather("case")

@@ -4,7 +4,7 @@ import polars as pl
 
 from . import relations
 from .classify import is_plastic
-from .default_rule import CASES, HAS_FINES, UNDISTURBED
+from .default_rule import CASES, HALF_WIDTH, HAS_FINES, UNDISTURBED
 from .models import MODELS
 from .symbols import CU, GROUP, LL, E
 
@@ -88,10 +88,9 @@ def _words(case: int | None, used: int, doubts: int, shallow: bool, peat: bool) 
 def with_default_estimate(soil: pl.DataFrame) -> pl.DataFrame:
     """Add `log_k`, `log_k_low`, `log_k_high` and `basis`; and `log_k_default` and `half_width` for calibration."""
     soil = soil.with_columns(_chosen(soil))
-    base = pl.lit(pl.Series([case.half_width for case in CASES])).gather("case")
     added = pl.sum_horizontal(pl.when(holds).then(width**2) for _, holds, width in DOUBTS)
     soil = soil.with_columns(
-        half_width=(base**2 + added).sqrt(),
+        half_width=(HALF_WIDTH**2 + added).sqrt(),
         doubts=_bits([holds for _, holds, _ in DOUBTS]),
         shallow=_SHALLOW,
         peat=GROUP == "peat",

@@ -9,15 +9,23 @@ from kozeny.transforms.calibration.features import with_folds
 from kozeny.transforms.calibration.methods import METHODS
 
 
-def test_bias_is_shrunk_towards_the_published_value():
-    def shift(tests):
-        rows = pl.DataFrame({"y": [-4.0] * tests, "log_k_default": -5.0, "soil_group": "sand"})
-        return METHODS["bias"].fit(rows)["shifts"]["sand"]
+def sand_shift(errors):
+    rows = pl.DataFrame(
+        {"y": np.array(errors) - 4, "log_k_default": -4.0, "half_width": 0.8, "soil_group": "sand", "case": 4}
+    )
+    return METHODS["bias"].predict(METHODS["bias"].fit(rows), rows)[0] + 4
 
-    # With a prior of two tests: half the error overall, then half of what is left in the group.
-    assert shift(2) == pytest.approx(0.75)
-    assert shift(1) < shift(2) < shift(200) < 1
-    assert shift(200) == pytest.approx(1, abs=1e-3)
+
+def test_bias_is_shrunk_towards_the_published_value():
+    shifts = [sand_shift([0.1, 0.9] * pairs) for pairs in (1, 3, 200)]
+    assert 0 < shifts[0] < shifts[1] < shifts[2] < 0.5
+    assert shifts[0] < 0.25
+    assert shifts[2] == pytest.approx(0.5, abs=0.01)
+
+
+def test_one_mistyped_k_does_not_carry_the_bias():
+    # The plain mean of these is 0.5.
+    assert sand_shift([-0.2, 0.2, 0, -0.1, 0.1, 0.3, -0.3, 0, 0, 5]) == pytest.approx(0, abs=0.1)
 
 
 def test_log_log_recovers_the_tailings_correction():

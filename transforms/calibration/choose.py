@@ -21,6 +21,7 @@ COVERAGE = 0.9
 FEWEST_GROUPS = 3
 # A few tests that happen to agree do not show that k repeats better than this, in log10 k.
 _NARROWEST = 0.15
+_STANDARD_ERRORS = 2
 _Y, _DEFAULT = pl.col("y"), pl.col("log_k_default")
 
 
@@ -48,7 +49,7 @@ class Trial:
     @property
     def beats_default(self) -> bool:
         scores = self.scores
-        return self.calibration.fits[-1].method != DEFAULT and scores["rmse_after"] < scores["rmse_before"]
+        return scores["rmse_after"] < scores["rmse_before"] - 1e-6
 
 
 def _rmse(log_k: pl.Expr) -> pl.Expr:
@@ -73,13 +74,12 @@ def _held_out(rows: pl.DataFrame, folds: Collection[int]) -> tuple[dict[str, Fit
 
 
 def _best(fits: dict[str, Fit], held: pl.DataFrame) -> Fit:
-    """The simplest method stands until another beats it by a standard error; the first need only beat the default."""
-    best = DEFAULT
+    """The simplest method stands until another beats it clearly: among several, one often wins by luck."""
     loss = held.select(((pl.coalesce(name, _DEFAULT) - _Y) ** 2).alias(name) for name in fits)
-    for name in list(fits)[1:]:
+    best, *others = (name for name in fits if name != DEFAULT)
+    for name in others:
         gain = (loss[best] - loss[name]).to_numpy()
-        doubt = 0.0 if name == "bias" else gain.std(ddof=1) / math.sqrt(len(gain))
-        if gain.mean() > doubt + 1e-12:
+        if gain.mean() > _STANDARD_ERRORS * gain.std(ddof=1) / math.sqrt(len(gain)) + 1e-12:
             best = name
     return replace(fits[best], spread=_spread(held.drop_nulls(best), best))
 

@@ -10,7 +10,7 @@ import polars as pl
 from ..models.kozeny_carman import kozeny_carman
 from ..relations import void_function
 from ..symbols import exp10
-from . import trees
+from . import bias, trees
 from .features import CORRECTABLE
 
 Numbers = dict[str, Any]
@@ -39,17 +39,6 @@ def _line(rows: pl.DataFrame, x: pl.Expr, y: pl.Expr) -> Numbers | None:
         return None
     slope, intercept = np.polyfit(points["x"], points["y"], 1)
     return {"slope": float(slope), "intercept": float(intercept), "n": points.height}
-
-
-def _fit_bias(rows: pl.DataFrame) -> Numbers:
-    """Each group's bias is shrunk towards that of all tests, and that one towards none."""
-    overall = rows.select((_Y - _DEFAULT).sum() / (pl.len() + PRIOR_TESTS)).item()
-    shift = overall + (_Y - _DEFAULT - overall).sum() / (pl.len() + PRIOR_TESTS)
-    return {"shifts": dict(sorted(rows.group_by("soil_group").agg(shift.alias("shift")).rows()))}
-
-
-def _shifted(numbers: Numbers) -> pl.Expr:
-    return _DEFAULT + pl.col("soil_group").replace_strict(numbers["shifts"], default=None)
 
 
 def model_biases(rows: pl.DataFrame) -> pl.DataFrame:
@@ -146,15 +135,7 @@ def _fit_power_law(rows: pl.DataFrame) -> Numbers | None:
 
 
 METHODS = {
-    "bias": Method(
-        _fit_bias,
-        _by_expression(_shifted),
-        lambda numbers: (
-            "the default rule with its bias removed by soil group ("
-            + ", ".join(f"{group} x {10**shift:.2g}" for group, shift in numbers["shifts"].items())
-            + ")"
-        ),
-    ),
+    "bias": Method(bias.fit, _by_expression(lambda numbers: _DEFAULT + bias.shift(numbers)), bias.words),
     "log_log": _log_log("log_k_default", "default rule"),
     "best_model": Method(
         _fit_best_model,
