@@ -59,7 +59,7 @@ class Table:
         return (
             table
             + caption(
-                f"The first {self.rows.height:,} of {self.total:,} rows; `kozeny export` has them all."
+                f"The first {self.rows.height:,} of {self.total:,} rows; “kozeny export” has them all."
             ).html
         )
 

@@ -87,7 +87,7 @@ def _page(title: str, screen: Callable[[Selection], None], selection: Selection)
         screens.draw(
             [
                 notice(
-                    "No laboratory result has been loaded. Run `kozeny ingest`, "
+                    "No laboratory result has been loaded. Run “kozeny ingest”, "
                     "or see Data quality for what was refused."
                 )
             ]

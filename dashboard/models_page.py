@@ -54,7 +54,7 @@ def _calibration(selection: Selection, scored: pl.DataFrame, estimates: pl.DataF
     yield heading("Before and after calibration")
     if "default_estimate" not in scored["model"]:
         yield notice(
-            "These estimates are not calibrated. `kozeny calibrate` fits them to the warehouse's own tests, "
+            "These estimates are not calibrated. “kozeny calibrate” fits them to the warehouse's own tests, "
             "and adopts the fit if it cross-validates better."
         )
         return

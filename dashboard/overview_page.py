@@ -42,7 +42,7 @@ def _attention(selection: Selection) -> Page:
         "interval; "
         "chance alone would put one in ten there.": n["suspects"],
         f"{counted(n['lacking'], 'specimen')} with neither a measured nor an estimated k.": n["lacking"],
-        "The estimates are not calibrated to these tests; `kozeny calibrate` tries that.": n["compared"]
+        "The estimates are not calibrated to these tests; “kozeny calibrate” tries that.": n["compared"]
         and not n["calibrated"],
     }
     yield heading("Needs attention")

@@ -21,7 +21,7 @@ def _against_depth(selection: Selection) -> Chart | Markup:
         f"SELECT {_PLOTTED} FROM {_WITH_K} WHERE depth_m IS NOT NULL", _TESTED_FIRST, MOST_POINTS
     )
     if not total:
-        return notice("No specimen with a k has a depth. A table gives it in the column `depth_m`.")
+        return notice("No specimen with a k has a depth. A table gives it in the column “depth_m”.")
     note = "Depth is that of the sample's top." + thinned(rows.height, total, "specimens, tested ones first")
     return Chart("k against depth", k_against_depth(rows), note)
 

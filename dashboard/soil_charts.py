@@ -11,7 +11,7 @@ from .styles import INK
 
 # ASTM D2487's sizes, with clay below 0.002 mm.
 _FRACTIONS, _BOUNDARIES_MM = ("clay", "silt", "sand", "gravel", "cobbles"), (0.002, 0.075, 4.75, 75)
-_ZONES = {"CL": (38, 20), "CH": (62, 39), "ML": (42, 6), "MH": (72, 20), "CL-ML": (18, 5.5)}
+_ZONES = {"CL": (46, 29), "CH": (62, 39), "ML": (42, 6), "MH": (72, 20), "CL-ML": (21.5, 5.5)}
 
 
 def _grading_figure(traces: list[Spec], points: pl.DataFrame) -> Figure:
@@ -34,8 +34,7 @@ def _grading_figure(traces: list[Spec], points: pl.DataFrame) -> Figure:
             "Passing (% by mass)",
             range=(0, 109),
             tickvals=list(range(0, 101, 20)),
-            hoverformat=".1f",
-            tickformat="d",
+            hoverformat=".3~g",
         ),
         annotations=[
             words(name, (a + b) / 2, 104.5) for name, (a, b) in zip(_FRACTIONS, pairwise(edges), strict=True)

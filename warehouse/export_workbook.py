@@ -42,6 +42,8 @@ def _write_sheet(book: Any, name: str, rows: pl.DataFrame) -> None:
     sheet.autofilter(0, 0, rows.height, rows.width - 1)
     for line, values in enumerate(rows.iter_rows(), 1):
         for position, value in enumerate(values):
+            if value is None:
+                continue
             if not isinstance(value, str):
                 sheet.write(line, position, value)
             elif value.startswith("<r>"):
