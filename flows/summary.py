@@ -31,6 +31,8 @@ class Summary:
     results: dict[str, int] = field(default_factory=dict)
     findings: dict[str, int] = field(default_factory=dict)
     first_errors: list[str] = field(default_factory=list)
+    # Notes that something in a file went unread, which its sender would not expect.
+    unread: list[str] = field(default_factory=list)
 
     def lines(self, *, repeat: bool = True) -> Iterator[str]:
         """With `repeat` off, what an earlier run has reported is left out."""
@@ -50,6 +52,7 @@ class Summary:
             if any(counts.values()):
                 yield f"{label}: {', '.join(counted(n, noun) for noun, n in counts.items() if n)}."
         yield from _capped(self.first_errors, self.findings.get("error", 0), "errors")
+        yield from _capped(self.unread, len(self.unread), "such notes")
 
 
 def _capped(lines: Sequence[str], total: int, what: str) -> Iterator[str]:
@@ -100,6 +103,8 @@ def count_results(summary: Summary, warehouse: Warehouse) -> Summary:
     summary.first_errors = (
         severities["error"].head(_MOST_LINES).select("  " + located()).collect().to_series().to_list()
     )
+    unread = findings.filter(pl.col("rule").is_in(["no_results", "column_ignored"]))
+    summary.unread = unread.select("  " + located()).collect().to_series().to_list()
     return summary
 
 

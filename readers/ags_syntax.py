@@ -154,7 +154,7 @@ def _refuse_if_cut_short(last: Group, body: str, last_line: int) -> None:
     """Whatever followed the cut is unknown, and half a curve would load as a wrong one."""
     ending = body[body.rfind("\n") + 1 :].strip()
     whole_row = last.lines and not (last.broken and last.broken[-1][0] > last.lines[-1])
-    open_cell = ending.startswith('"') and (not ending.endswith('"') or ending.endswith(',"'))
+    open_cell = ending.startswith('"') and (not ending[1:].endswith('"') or ending.endswith(',"'))
     if not last.headings or (ending and (open_cell or not whole_row)):
         raise RejectedFileError(
             f"the file ends in the middle of group {last.name}; it is cut short", last_line

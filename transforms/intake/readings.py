@@ -96,7 +96,7 @@ def reduce_series(readings: pl.DataFrame) -> pl.DataFrame:
         k_m_s=(pl.col("k") * pl.col("weight")).sum() / pl.col("weight").sum(),
         k20_m_s=(to_20c(pl.col("k"), temperature) * pl.col("weight")).sum() / pl.col("weight").sum(),
         temperature_c=temperature.mean(),
-        drift_pct=pl.when((steps.len() > 1) & drift.is_finite()).then(drift.round(6)),
+        drift_pct=pl.when((steps.len() > 1) & (drift.abs() < 1e12)).then(drift.round(6)),
         rows="source_line",
     )
     first = readings.filter(pl.col("row") == pl.col("series"))

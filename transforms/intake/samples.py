@@ -109,4 +109,6 @@ def with_sample(table: str, rows: pl.DataFrame, audit: Audit) -> pl.DataFrame:
     """Refuse the rows that belong to no sample."""
     if not rows["sample"].has_nulls():
         return rows
-    return audit.judge(table, audit.with_unreadable(rows, ["depth_m"]), [SAMPLE_MISSING])
+    nameless = rows.filter(pl.col("sample").is_null())
+    audit.judge(table, audit.with_unreadable(nameless, ["depth_m"]), [SAMPLE_MISSING])
+    return rows.drop_nulls("sample")
