@@ -14,7 +14,7 @@ from .models_page import NO_TESTS, USUAL_MODEL, models_page, scores
 from .selection import Selection
 from .specimen_page import choices, specimen_page
 
-_LOCATIONS_AT_A_TIME = 8
+_LOCATIONS_AT_A_TIME = 4
 
 
 def draw(blocks: Iterable[Block], key: str = "page") -> None:
@@ -76,7 +76,9 @@ def site(selection: Selection) -> None:
     if (pages := -(-places.height // _LOCATIONS_AT_A_TIME)) > 1:
         start = (st.number_input(f"Page, of {pages:,}", 1, pages, width=200) - 1) * _LOCATIONS_AT_A_TIME
     draw(site_page.location_profiles(selection, places, start, _LOCATIONS_AT_A_TIME), "profiles")
-    draw([heading("Specimens"), *site_page.specimen_list(selection)])
+    draw([heading("Specimens")])
+    if st.toggle("List the specimens and their k"):
+        draw(site_page.specimen_list(selection))
 
 
 def quality(selection: Selection) -> None:
