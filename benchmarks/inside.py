@@ -6,12 +6,15 @@ import time
 from pathlib import Path
 
 import duckdb
+import polars as pl
 
+from kozeny.flows.runner import Runner
 from kozeny.flows.sources import Source, source_table
 from kozeny.flows.staging import stage
 from kozeny.schemas.settings import Settings
 from kozeny.schemas.tables import STAGED
 from kozeny.transforms.derive import derive
+from kozeny.warehouse.partitions import packed
 
 
 def transforms(path: Path) -> None:
@@ -20,10 +23,17 @@ def transforms(path: Path) -> None:
     delivery = source.read(source.fetch(settings) or b"", settings)
     batches = list(stage([(source, delivery)] if delivery else [], settings))
     reported = {table.name: table.stack(batch[table.name] for batch in batches).rechunk() for table in STAGED}
+    # In partitions and threads, as a load does it.
+    sizes = dict(reported["sample_reports"].group_by("project").len().sort("project").rows())
+    partitions = [
+        {name: rows.filter(pl.col("project").is_in(projects)) for name, rows in reported.items()}
+        for projects in packed(sizes, settings.partition_samples)
+    ]
     seconds = []
     for _ in range(3):
         started = time.perf_counter()
-        derive(reported, source_table([source]), settings)
+        for _ in Runner().spread(lambda rows: derive(rows, source_table([source]), settings), partitions):
+            pass
         seconds.append(time.perf_counter() - started)
     print(sorted(seconds)[1])
 

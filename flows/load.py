@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from importlib.metadata import version
@@ -136,7 +137,7 @@ class Load:
     def _shared_tables(self, partitions: Sequence[Partition]) -> dict[str, str]:
         from ..schemas.published import check_published
         from ..transforms.models import model_table
-        from ..transforms.scores import model_scores
+        from ..transforms.scores import scores_across_projects
 
         root, sources = self.before.root, source_table(list(self.sources.values()))
         statuses = Counter(s.status for s in self.sources.values() if s.load_id == self.load_id)
@@ -149,20 +150,19 @@ class Load:
             "models": model_table(),
             "calibrations": self.calibrations,
             "findings": FINDINGS.stack([rejections(sources)]),
-            "model_scores": model_scores(sums.collect(), ["all", "soil_group", "link_quality"]),
+            "model_scores": scores_across_projects(sums),
         }
         check_published(tables)
         return {name: write_part(root, name, rows) for name, rows in tables.items()}
 
-    def _publish(self, built: list[Partition]) -> Warehouse:
+    def _untouched(self) -> list[Partition]:
+        """The stored partitions, less the projects that are recomputed."""
+        root, touched = self.before.root, self.touched
+        return [p if touched.isdisjoint(p.projects) else repack(root, [p], touched) for p in self._stored]
+
+    def _publish(self, partitions: list[Partition]) -> Warehouse:
         root, manifest = self.before.root, self.before.manifest
-        kept = (
-            p if self.touched.isdisjoint(p.projects) else repack(root, [p], self.touched)
-            for p in self._stored
-        )
-        partitions = compacted(
-            root, [p for p in (*kept, *built) if p.projects], self.settings.partition_samples
-        )
+        partitions = compacted(root, [p for p in partitions if p.projects], self.settings.partition_samples)
         manifest = replace(
             manifest,
             partitions=partitions,
@@ -182,17 +182,15 @@ class Load:
         if not self.changed:
             show(self.before)
             return self.before
-        from .derive_step import build_partition
+        with ThreadPoolExecutor(1) as meanwhile:
+            kept = meanwhile.submit(self._untouched)
+            from .derive_step import build_partition
 
-        jobs = self.derive_jobs()
-        built = self.runner.map(
-            "Computing projects", build_partition, jobs, [len(job.projects) for job in jobs]
-        )
-
-        def publish(partitions: list[Partition]) -> Warehouse:
-            return self._publish(partitions)
-
-        return self.runner.call(publish, built)
+            jobs = self.derive_jobs()
+            built = self.runner.map(
+                "Computing projects", build_partition, jobs, [len(job.projects) for job in jobs]
+            )
+        return self.runner.call(self._publish, kept.result() + built)
 
 
 @contextmanager

@@ -39,7 +39,7 @@ def _task(step: Callable[[Job], Result], *, retried: bool) -> Task[[Any], Result
     # The default cache would hash every input, and could return stale results for a path.
     return Task(
         _do,
-        name=step.__name__.replace("_", "-"),
+        name=step.__name__.strip("_").replace("_", "-"),
         cache_policy=NO_CACHE,
         persist_result=False,
         retries=len(_RETRY_S) * retried,

@@ -28,7 +28,7 @@ class Settings:
     kozeny_carman_a: float = _setting(0.5, "The constant A of the Kozeny-Carman equation", -3, 3)
     specific_gravity: float = _setting(2.65, "Assumed for a soil not known to be plastic", 1, 5.5)
     specific_gravity_plastic: float = _setting(2.70, "Assumed for a plastic soil", 1, 5.5)
-    link_distance_m: float = _setting(0.5, "How far up or down a specimen may borrow an input")
+    link_distance_m: float = _setting(0.5, "How far up or down a specimen may borrow an input", 0, 1000)
     curve_rise_tolerance_pct: float = _setting(
         2.0, "Largest rise towards the fine end that is levelled", 0, 100
     )

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import polars as pl
 
 from ..schemas.settings import Settings
+from .identity import runs
 
 ORIGINS = ("same specimen", "same sample", "same depth", "nearby sample")
-_STRATUM = ["project", "location", "stratum"]
+# Farther than any reach, in mm.
+_APART = 1 << 32
 
 
 def _millimetres(depth_m: str) -> pl.Expr:
@@ -15,23 +17,26 @@ def _millimetres(depth_m: str) -> pl.Expr:
     return (pl.col(depth_m) * 1000).round().cast(pl.Int64, strict=False)
 
 
-def with_strata(samples: pl.DataFrame, strata: pl.DataFrame) -> pl.DataFrame:
-    """Add `depth_mm` and `stratum`, the depth of the logged boundary at or above the sample."""
-    boundaries = pl.concat(
-        strata.select("project", "location", stratum=_millimetres(edge)) for edge in ("top_m", "base_m")
-    ).drop_nulls()
-    samples = samples.with_columns(depth_mm=_millimetres("depth_m"))
-    placed = samples.select("sample_id", "project", "location", "depth_mm").drop_nulls().sort("depth_mm")
-    placed = placed.join_asof(
-        boundaries.sort("stratum"),
-        left_on="depth_mm",
-        right_on="stratum",
-        by=["project", "location"],
-        check_sortedness=False,
-    )
-    above_the_log = -(1 << 40)
-    strata_of = placed.select("sample_id", pl.col("stratum").fill_null(above_the_log))
-    return samples.join(strata_of, on="sample_id", how="left", maintain_order="left")
+def with_places(samples: pl.DataFrame, strata: pl.DataFrame) -> pl.DataFrame:
+    """Add `place_mm`: the depth, on one line along which every stratum of every location lies far from the next.
+
+    `samples` are in order of project, location and depth.
+    """
+    placed = samples.select("project", "location", depth_mm=_millimetres("depth_m"), stratum=pl.lit(None))
+    if strata.height:
+        edges = (
+            strata.select("project", "location", stratum=_millimetres(edge)) for edge in ("top_m", "base_m")
+        )
+        placed = placed.drop("stratum").join_asof(
+            pl.concat(edges).drop_nulls().sort("stratum"),
+            left_on="depth_mm",
+            right_on="stratum",
+            by=["project", "location"],
+            check_sortedness=False,
+        )
+    stratum = runs(placed.drop("depth_mm"))[1].cast(pl.Int64)
+    place = pl.when(pl.col("location").is_not_null()).then(pl.col("depth_mm") + stratum * _APART)
+    return samples.with_columns(place_mm=placed.select(place).to_series())
 
 
 def _best(reports: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
@@ -48,33 +53,37 @@ class Linker:
 
     def __init__(self, specimens: pl.DataFrame, samples: pl.DataFrame, settings: Settings) -> None:
         self._specimens = specimens.select(
-            "specimen_id", "sample_id", "test_id", "specimen", *_STRATUM, "depth_mm"
+            "specimen_id", "sample_id", "test_id", "specimen", "project", "place_mm"
         )
-        self._places = samples.select("sample_id", "location", "stratum", "depth_mm")
+        self._places = samples.select("sample_id", "place_mm")
         self._reach_mm = round(settings.link_distance_m * 1000)
         self.origins: list[pl.DataFrame] = []
 
+    def _nothing(self) -> pl.Series:
+        return pl.repeat(None, self._specimens.height, dtype=pl.UInt32, eager=True)
+
     def _lookup(self, reports: pl.DataFrame, by: Sequence[str]) -> pl.Series:
-        return self._specimens.select(by).join(_best(reports, by), on=by, how="left", maintain_order="left")[
-            "report"
-        ]
+        if not (reports[by[-1]].count() and self._specimens[by[-1]].count()):
+            return self._nothing()
+        found = self._specimens.select(by).join(_best(reports, by), on=by, how="left", maintain_order="left")
+        return found["report"]
 
     def _borrowed(self, reports: pl.DataFrame, lacking: pl.Series) -> pl.DataFrame:
         """For the specimens `lacking` a report, the nearest one within reach, and how far it is."""
-        lenders = _best(reports.join(self._places, on="sample_id"), [*_STRATUM, "depth_mm"])
-        borrowers = self._specimens.with_row_index("position").filter(
-            lacking & self._specimens["stratum"].is_not_null()
+        borrowers = self._specimens.select("place_mm").with_row_index("position").filter(lacking).drop_nulls()
+        reports = reports.select("sample_id", "report", "preference")
+        lenders = _best(
+            (reports if borrowers.height else reports.clear()).join(self._places, on="sample_id"),
+            ["place_mm"],
         )
-        found = borrowers.sort("depth_mm").join_asof(
-            lenders.with_columns(lender_mm="depth_mm").sort("depth_mm"),
-            on="depth_mm",
-            by=_STRATUM,
+        found = borrowers.join_asof(
+            lenders.with_columns(lender_mm="place_mm").sort("place_mm"),
+            on="place_mm",
             strategy="nearest",
             tolerance=self._reach_mm,
-            check_sortedness=False,
         )
         return found.select(
-            "position", "report", distance_m=(pl.col("depth_mm") - pl.col("lender_mm")).abs() / 1000
+            "position", "report", distance_m=(pl.col("place_mm") - pl.col("lender_mm")).abs() / 1000
         )
 
     def link(
@@ -96,7 +105,7 @@ class Linker:
         )
         reports = reports.sort(*values, "sample_id", "specimen", "source_line").with_row_index("report")
         reports = reports.with_columns(preference=preference)
-        own = sample = chosen = pl.repeat(None, self._specimens.height, dtype=pl.UInt32, eager=True)
+        own = sample = chosen = self._nothing()
         distance = chosen.cast(pl.Float64)
         if reports.height:
             own = self._lookup(reports, ["sample_id", "test_id"])

@@ -10,7 +10,6 @@ from ..schemas.derived import MODEL_SCORES, SCORE_SUMS
 _FACTORS = (3, 5, 10)
 _GROUPS = ["project", "model", "soil_group", "link_quality", "in_range"]
 _SUMS = [name for name in SCORE_SUMS.schema if name not in _GROUPS]
-GROUPINGS = ("all", "soil_group", "link_quality", "project")
 
 
 def comparisons(
@@ -59,7 +58,7 @@ def _statistics(sums: pl.DataFrame) -> pl.DataFrame:
     return MODEL_SCORES.conform(statistics).with_columns(pl.col(pl.Float64).round(8))
 
 
-def model_scores(sums: pl.DataFrame, groupings: Sequence[str] = GROUPINGS) -> pl.DataFrame:
+def model_scores(sums: pl.DataFrame, groupings: Sequence[str]) -> pl.DataFrame:
     sums = sums.with_columns(all=pl.lit("all"))
     totals = (
         rows.group_by("model", group_value=grouping)
@@ -69,6 +68,12 @@ def model_scores(sums: pl.DataFrame, groupings: Sequence[str] = GROUPINGS) -> pl
         for grouping in groupings
     )
     return _statistics(pl.concat(totals)).sort(MODEL_SCORES.key)
+
+
+def scores_across_projects(sums: pl.LazyFrame) -> pl.DataFrame:
+    return model_scores(
+        sums.group_by(_GROUPS[1:]).agg(pl.col(_SUMS).sum()).collect(), ["all", "soil_group", "link_quality"]
+    )
 
 
 def on_common_specimens(compared: pl.DataFrame, models: int) -> pl.DataFrame:

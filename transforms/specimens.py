@@ -8,7 +8,7 @@ from ..schemas.observed import RESULTS, SAMPLE_DETAILS, SOURCE
 from ..schemas.settings import Settings
 from ..schemas.tables import Frames
 from .classify import classify
-from .linking import ORIGINS, Linker, with_strata
+from .linking import ORIGINS, Linker, with_places
 from .state import with_measured_state, with_void_ratio
 from .suffusion import COHESIVE_PI, RISK_DROP_PCT
 
@@ -169,7 +169,7 @@ def link_specimens(
     samples: pl.DataFrame, observed: Frames, curves: pl.DataFrame, settings: Settings
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The specimens with all that models read, and `specimen_inputs`."""
-    samples = with_strata(samples, observed["strata"])
+    samples = with_places(samples, observed["strata"])
     specimens = _bare_specimens(samples, observed["permeability_tests"])
     linker = Linker(specimens, samples, settings)
     soil = specimens.hstack(
