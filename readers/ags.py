@@ -17,6 +17,7 @@ from .units import scale
 
 _HEAD_BYTES = 4096
 _NOTATION = Notation(".", certain=True)
+_ESCAPE = re.compile(r"<U\+((?!D[89A-F])[0-9A-F]{4}|[1-9A-F][0-9A-F]{4})>")
 _DATE_FORMATS = ("%Y-%m-%d", "%d/%m/%Y", "%d-%m-%Y", "%d/%m/%y")
 
 
@@ -47,7 +48,7 @@ def read_ags(request: Request) -> Delivery:
 
     delivery = Delivery(
         f"AGS{ags_version}",
-        about.get("PROJ_ID") or request.project,
+        _unescaped(about.get("PROJ_ID", "")) or request.project,
         typed,
         notices=notices,
         issued=_date(about.get("TRAN_DATE") or about.get("PROJ_DATE") or ""),
@@ -56,9 +57,10 @@ def read_ags(request: Request) -> Delivery:
     )
     if not about.get("PROJ_ID"):
         notices.append(Notice("project_missing", "warning", f"no PROJ_ID; filed under '{request.project}'"))
+    escaped = about.get("TRAN_PROD", "").startswith("kozeny")
     for group in groups:
         if group.name in GROUPS:
-            _add_group(delivery, group)
+            _add_group(delivery, group, escaped=escaped)
     return delivery
 
 
@@ -69,7 +71,12 @@ def _date(text: str) -> date | None:
     return None
 
 
-def _add_group(delivery: Delivery, group: Group) -> None:
+def _unescaped(cell: str) -> str:
+    """AGS4 allows only Latin-1, so kozeny's exports write any other character as its code."""
+    return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), cell)
+
+
+def _add_group(delivery: Delivery, group: Group, *, escaped: bool) -> None:
     kind, table, headings = GROUPS[group.name]
     delivery.notices += [
         Notice("malformed_row", "error", f"the row {cause}", line, refused_from=table)
@@ -84,6 +91,8 @@ def _add_group(delivery: Delivery, group: Group) -> None:
             continue
         position = group.headings.index(name)
         cells = group.column(name)
+        if heading.label:
+            cells = [cell.partition(heading.label)[2].partition(".")[0] for cell in cells]
         if not any(cells):
             continue
         if quantity := INPUTS[heading.column].quantity:
@@ -95,6 +104,8 @@ def _add_group(delivery: Delivery, group: Group) -> None:
             if heading.column in columns:
                 cells = _first_given(columns[heading.column], cells, factor / scales[heading.column])
             scales.setdefault(heading.column, factor)
+        elif escaped:
+            cells = list(map(_unescaped, cells))
         columns[heading.column] = cells
     if group.name == "CONS":
         _blank_unloading(columns)

@@ -9,6 +9,8 @@ class Heading(NamedTuple):
     column: str
     # Applies when the file's units row is blank.
     unit: str = ""
+    # The value is what follows this label in a remark. kozeny's own exports write these.
+    label: str = ""
 
 
 class GroupMap(NamedTuple):
@@ -28,6 +30,7 @@ _SAMPLE = _LOCATION | {
     "SPEC_REF": Heading("specimen"),
     "SPEC_DPTH": Heading("specimen_depth_m", "m"),
     "SPEC_DESC": Heading("description"),
+    "SPEC_PREP": Heading("material", label="Material: "),
 }
 # AGS gives one quantity the same ending in every group.
 _ENDINGS = {
@@ -49,6 +52,7 @@ _ENDINGS = {
     "DDEN": Heading("dry_density_kg_m3", "Mg/m3"),
     "K": Heading("k_m_s", "m/s"),
     "TYPE": Heading("method"),
+    "REM": Heading("direction", label="Direction of flow: "),
     "COND": Heading("condition"),
     "INMV": Heading("mv_m2_mn", "m2/MN"),
     "NATE": Heading("easting_m", "m"),
@@ -68,7 +72,7 @@ _GROUPS: tuple[tuple[str, Kind, str, str], ...] = (
     ("LPDN", "results", "properties", "PDEN"),
     ("LNMC", "results", "properties", "MC"),
     # PTST_TEMP is left out: an AGS k is already corrected to 20 C. PTST_ISAT precedes the test's saturation.
-    ("PTST", "results", "permeability_tests", "TESN K TYPE COND MC BDEN DDEN VOID PDEN FSAT TSTR"),
+    ("PTST", "results", "permeability_tests", "TESN K TYPE COND MC BDEN DDEN VOID PDEN FSAT TSTR REM"),
     ("CONG", "results", "properties", "COND MCI BDEN DDEN PDEN SATR IVR"),
     ("CONS", "results", "permeability_tests", "INCN INCF INCE INMV CVRT CVLG INCV"),
     ("LOCA", "locations", "locations", "NATE NATN GL"),

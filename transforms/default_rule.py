@@ -34,7 +34,7 @@ UNDISTURBED = ~(
 )
 HAS_FINES = ~GROUP.is_in(["sand", "gravel"])
 
-# The first case that applies and gives a value is used.
+# The first case that applies and gives a value is used. Stored calibrations name cases by position.
 CASES = (
     Case("tailings", (MATERIAL == "tailings") & _CURVE, ("kc_tailings",), 0.9),
     Case("soil with a measured specific surface", pl.col("s_measured").is_not_null(), ("kc_measured",), 0.9),

@@ -74,7 +74,7 @@ def _losses(tables: Frames, samples: pl.DataFrame, project: str) -> Iterator[str
         "Left out: values measured under an oedometer's load": values.filter(under_load).height,
         **{f"Left out, having no AGS4 heading: {name}": n for name, n in headless_counts.iter_rows()},
         "Only a remark in PTST_REM marks a test as horizontal": direct.filter(direction="horizontal").height,
-        "Only a remark in SAMP_REM gives a sample's material": samples["SAMP_REM"].count(),
+        "Only a remark gives a sample's material": samples["SAMP_REM"].count(),
         "Porosity is written as a void ratio": values.filter(~under_load, property="porosity").height,
         "A sample with no location is at one named NOLOC-<sample>": samples["unplaced"].sum(),
         "A name has characters that AGS4 forbids, written as <U+code>": names.unique()
@@ -108,11 +108,11 @@ def write_ags(scans: Scans, project: str, path: Path) -> list[str]:
         **_places(tables, samples),
         "SAMP": samples.select(*_SAMPLE_KEYS, "SAMP_REM", "SAMP_DESC"),
     }
-    keys = samples.select("sample_id", *_SAMPLE_KEYS, SPEC_DESC="SAMP_DESC")
+    keys = samples.select("sample_id", *_SAMPLE_KEYS, SPEC_DESC="SAMP_DESC", SPEC_PREP="SAMP_REM")
     for name, rows in result_groups(tables).items():
         # Headings must come in the dictionary's order.
         first = [*_SAMPLE_KEYS, "SPEC_REF", "SPEC_DPTH", *["PTST_TESN"] * (name == "PTST")]
-        first += ["SPEC_DESC"] * (name != "GRAT")
+        first += ["SPEC_DESC", "SPEC_PREP"] * (name != "GRAT")
         keyed = keys.join(rows, on="sample_id", maintain_order="left_right")
         groups[name] = keyed.select(*first, *(c for c in rows.columns[1:] if c not in first))
     write_groups(groups, path)

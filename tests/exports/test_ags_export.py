@@ -28,7 +28,7 @@ RESULTS = (
     "SELECT {key}, specimen, size_mm, passing_pct FROM gradation_points JOIN samples USING (sample_id) GROUP BY ALL",
     """SELECT {key}, liquid_limit_pct, plastic_limit_pct, plasticity_index_pct, non_plastic
        FROM index_tests JOIN samples USING (sample_id)""",
-    """SELECT {key}, method, condition, k_bound, k20_m_s
+    """SELECT {key}, material, direction, method, condition, k_bound, k20_m_s
        FROM permeability_tests JOIN samples USING (sample_id) WHERE method <> 'oedometer'""",
     """SELECT {key}, property, value, assumed FROM properties JOIN samples USING (sample_id)
        WHERE condition IS DISTINCT FROM 'under load'
@@ -87,7 +87,7 @@ def test_names_stay_distinct_and_unplaced_samples_are_no_neighbours(awkward):
     samples = dict(sql(awkward[0] / "back", "SELECT sample_uid, location FROM samples").rows())
     assert len(samples) == 7
     assert samples["Ødegård"] == "NOLOC-Ødegård"
-    assert {"=1+1", '2" tube, <b>', "<U+0141>ód<U+017A> <U+5317>"} < samples.keys()
+    assert {"=1+1", '2" tube, <b>', "Łódź 北"} < samples.keys()
 
 
 def test_what_ags4_cannot_carry_is_said_on_screen_and_in_the_file(awkward):
