@@ -11,9 +11,8 @@ import kozeny
 from kozeny.schemas.inputs import RAW_COLUMNS
 from kozeny.schemas.published import check_published
 
-VALUES = (
-    "0 -1 1e-300 1e300 100 100.5 0.05 30 1 5 1000 2.65 0.5 NP <1 #2 1e-9 1e-5 40 20 1800 x - - - -".split()
-)  # noqa: SIM905
+ORDINARY = ["100", "0.05", "30", "1", "5", "1000", "2.65", "0.5", "1e-9", "1e-5", "40", "20", "1800"]
+VALUES = [*ORDINARY, "0", "-1", "1e-300", "1e300", "100.5", "NP", "<1", "#2", "x", "-", "-", "-", "-"]
 NUMBERS = [
     name for name in RAW_COLUMNS["results"] if re.search("_pct|_m3|_kpa|_cm|_s$|_c$|ratio|gravity", name)
 ]
