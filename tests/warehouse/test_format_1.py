@@ -34,8 +34,9 @@ def warehouse(tmp_path):
 def assert_whole(warehouse, **more):
     counts = {table: sql(warehouse, f"SELECT count(*) FROM {table}").item() for table in ROWS}
     assert counts == {table: rows + more.get(table, 0) for table, rows in ROWS.items()}
-    corrected = sql(warehouse, "FROM permeability JOIN estimates USING (specimen_id) WHERE sample = 'TP2-1'")
-    assert corrected.select("k_measured_m_s", "calibration").rows() == [(8.9e-5, 1)]
+    assert sql(warehouse, "SELECT k_measured_m_s FROM specimens WHERE sample = 'TP2-1'").item() == 8.9e-5
+    fitted = sql(warehouse, "FROM estimates JOIN specimens USING (specimen_id) WHERE sample = 'S3'")
+    assert fitted["calibration"].item() == 1
 
 
 def test_it_opens_whole(warehouse):
