@@ -1,11 +1,10 @@
 """Time whole processes, with their peak memory."""
 
-import os
+import resource
 import shutil
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -26,15 +25,12 @@ class Measured:
 
 
 def once(*command: object) -> Measured:
-    with tempfile.TemporaryFile("w+") as output:
-        started = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - started, status
-        output.seek(0)
-        if status:
-            raise RuntimeError(f"{command} failed:\n{output.read()}")
-        return Measured(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), output.read())
+    # A child's peak memory starts at its parent's, so a fresh, small process starts it: this file, as a script.
+    done = subprocess.run([sys.executable, __file__, *map(str, command)], capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{command} failed:\n{done.stdout}{done.stderr}")
+    seconds, peak_mb = map(float, done.stderr.split())
+    return Measured(seconds, peak_mb, done.stdout)
 
 
 def median(run: Callable[[], Measured], times: int = 3) -> Measured:
@@ -46,3 +42,13 @@ def median(run: Callable[[], Measured], times: int = 3) -> Measured:
 def fresh_ingest(path: Path, warehouse: Path, *options: object) -> Measured:
     shutil.rmtree(warehouse, ignore_errors=True)
     return once(*KOZENY, "ingest", path, "-w", warehouse, *(options or ["--direct"]))
+
+
+if __name__ == "__main__":
+    started = time.perf_counter()
+    status = subprocess.call(sys.argv[1:], stderr=subprocess.STDOUT)
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    print(
+        time.perf_counter() - started, peak * (1 if sys.platform == "darwin" else 1024) / 1e6, file=sys.stderr
+    )
+    sys.exit(status)
