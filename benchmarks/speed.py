@@ -181,7 +181,9 @@ def prefect(bench: Bench) -> Iterator[Row]:
         )
 
     yield through_prefect("starting a server")
-    large = bench.csv(300_000)
+    (large := bench.folder / "projects").mkdir()
+    for number in range(300):
+        soils(1000 * number, 1000, 1000, seed=3).write_csv(large / f"{number}.csv")
     local = fresh_ingest(large, warehouse)
     with prefect_api():
         yield through_prefect("on a running server")
@@ -189,7 +191,7 @@ def prefect(bench: Bench) -> Iterator[Row]:
             with _cluster(workers) as address:
                 spread = fresh_ingest(large, warehouse, "--dask", address)
             yield (
-                f"300,000 specimens on Dask, workers: {workers}",
+                f"300 files of 1,000 specimens on Dask, workers: {workers}",
                 f"{spread.seconds:.2f} s",
                 f"`--direct`: {local}",
                 _times(spread, local),

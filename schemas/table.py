@@ -26,7 +26,10 @@ class Table:
 
     def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
         """This table's columns of `frame`, in order and type."""
-        return frame.select(pl.col(field.name).cast(field.dtype) for field in self.fields)
+        columns = ((frame[name], dtype) for name, dtype in self.schema.items())
+        return pl.DataFrame(
+            [column if column.dtype == dtype else column.cast(dtype) for column, dtype in columns]
+        )
 
     def stack(self, frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
         """Frames one below the other, with null for the columns that one lacks."""

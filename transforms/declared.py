@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import polars as pl
 
@@ -31,12 +32,12 @@ class Formula:
     def valid_range(self) -> str:
         return "; ".join(dict.fromkeys(limit.text for limit in self.limits)) or "none stated"
 
-    @property
+    @cached_property
     def usable(self) -> pl.Expr:
         """The value where it is finite and positive."""
         return pl.when(self.value.is_between(1e-300, 1e300)).then(self.value)
 
-    @property
+    @cached_property
     def flags(self) -> pl.Expr:
         """A bit for each limit, then each caveat, that does not hold."""
         broken = (
@@ -91,23 +92,22 @@ def long_form(
     soil: pl.DataFrame, formulas: Mapping[str, Formula], prefix: str, label: str, value: str
 ) -> pl.DataFrame:
     """A row for each specimen and formula that has a value, with `in_range` and `note`."""
-    seen = soil.select(pl.col(f"{prefix}{name}_flags").unique().implode() for name in formulas).row(0)
-    parts = []
+    seen = soil.select(pl.col(f"{prefix}{name}_flags").unique().sort().implode() for name in formulas).row(0)
+    parts: list[pl.LazyFrame] = []
     for formula, present in zip(formulas.values(), seen, strict=True):
-        flags = pl.col(f"{prefix}{formula.name}_flags")
-        notes = pl.Series([formula.note(bits) for bits in sorted(present)], dtype=pl.String)
+        values, bits = soil[prefix + formula.name], soil[f"{prefix}{formula.name}_flags"]
+        if parts and not values.count():
+            continue
+        flags, notes = pl.col(bits.name), pl.Series([formula.note(each) for each in present], dtype=pl.String)
+        rows = pl.LazyFrame([soil["specimen_id"], soil["project"], values, bits])
         parts.append(
-            soil.lazy()
-            .filter(pl.col(prefix + formula.name).is_not_null())
-            .select(
+            rows.drop_nulls(values.name).select(
                 "specimen_id",
                 "project",
                 pl.lit(formula.name).alias(label),
-                pl.col(prefix + formula.name).alias(value),
+                pl.col(values.name).alias(value),
                 in_range=formula.in_range(flags),
-                note=pl.lit(notes).gather(
-                    pl.lit(pl.Series(sorted(present), dtype=pl.UInt32)).search_sorted(flags)
-                ),
+                note=pl.lit(notes).gather(pl.lit(pl.Series(present, dtype=pl.UInt32)).search_sorted(flags)),
             )
         )
     return pl.concat(parts).collect(engine="in-memory")

@@ -43,12 +43,14 @@ def with_some_void_ratio(soil: pl.DataFrame) -> pl.DataFrame:
 
 def _chosen(soil: pl.DataFrame) -> pl.DataFrame:
     """`case`, the mean `log_k_default` of its models, a bit in `used` for each, and `out_of_range`."""
-    logs = with_some_void_ratio(soil).select(MODELS[name].usable.log10().alias(name) for name in _USED)
+    logs = with_some_void_ratio(soil).lazy().select(MODELS[name].usable.log10().alias(name) for name in _USED)
     case = pl.coalesce(
         pl.when(case.applies & pl.any_horizontal(pl.col(case.models).is_not_null())).then(number)
         for number, case in enumerate(CASES)
     )
-    chosen = soil.hstack(logs).with_columns(case=pl.when(GROUP != "peat").then(case))
+    chosen = soil.hstack(logs.collect(engine="in-memory")).with_columns(
+        case=pl.when(GROUP != "peat").then(case)
+    )
     chosen = chosen.with_columns(
         pl.when(pl.col("case").is_in([n for n, case in enumerate(CASES) if name in case.models])).then(name)
         for name in _USED

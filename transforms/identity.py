@@ -28,11 +28,17 @@ def stable_ids(rows: pl.DataFrame, *parts: pl.Expr | str) -> pl.Series:
     """An id for each row from the values of `parts`; a run of equal rows is hashed once."""
     values = rows.select((pl.col(p) if isinstance(p, str) else p).alias(str(n)) for n, p in enumerate(parts))
     starts, run = runs(values)
-    return _digests(values.filter(starts).select(key(*values.columns)).to_series()).gather(run)
+    return _digests(values[starts].select(key(*values.columns)).to_series()).gather(run)
+
+
+def run_starts(rows: pl.DataFrame) -> pl.Series:
+    """The position of each row that differs from the one above."""
+    changed = rows.select(pl.any_horizontal(pl.all().ne_missing(pl.all().shift()))).to_series()
+    return changed.scatter(0, True).arg_true() if rows.height else changed.arg_true()
 
 
 def runs(rows: pl.DataFrame) -> tuple[pl.Series, pl.Series]:
-    """Whether each row differs from the one above, and the number of its run of equal rows."""
-    changed = pl.any_horizontal(pl.all().ne_missing(pl.all().shift())) | (pl.int_range(pl.len()) == 0)
-    starts = rows.select(changed).to_series()
-    return starts, starts.cum_sum() - 1
+    """Where each run of equal rows starts, and for each row the number of its run."""
+    starts = run_starts(rows)
+    lengths = np.diff(starts.to_numpy(), append=rows.height)
+    return starts, pl.Series(np.arange(len(starts), dtype=np.uint32).repeat(lengths))

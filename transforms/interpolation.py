@@ -10,45 +10,43 @@ import polars as pl
 from numpy.typing import NDArray
 
 _CURVE_STEP = 1 << 40
-_SIZE, _PASSING = pl.col("size_mm"), pl.col("passing_pct")
-_INSIDE = pl.col("curve") == pl.col("curve").shift(-1)
-_COARSER_PCT = pl.when(_INSIDE).then(_PASSING.shift(-1)).otherwise(100.0)
-# Of the class from a point up to the next.
-MASS_PCT = _COARSER_PCT - _PASSING
 # Values this close are the same point.
 _TOUCH = 5e-10
 Numbers = NDArray[np.float64]
 
 
-def running_minimum(value: pl.Expr, curve: pl.Expr) -> pl.Expr:
-    """The cumulative minimum, to nine decimals, of values from -500 to 500 within each run of `curve`.
+def running_minimum(values: pl.Series, run: pl.Series, *, backwards: bool = False) -> pl.Series:
+    """The cumulative minimum, to nine decimals, of values from -500 to 500 within each ascending `run`.
 
     Each run is shifted below the one before, which is far faster than a window. In floats the shift would
     round differently as the run's number grows, and results would depend on the batch.
     """
-    shift = curve.rle_id().cast(pl.Int64) * _CURVE_STEP
-    return (((value * 1e9).round().cast(pl.Int64) - shift).cum_min() + shift).truediv(1e9).round(9)
+    step = -1 if backwards else 1
+    shift = np.multiply(run.to_numpy(), step * _CURVE_STEP, dtype=np.int64)
+    scaled = (values.fill_null(500) * 1e9).round().to_numpy().astype(np.int64)
+    # In place, since fresh memory costs more than the sums do.
+    scaled -= shift
+    np.minimum.accumulate(scaled[::step], out=scaled[::step])
+    scaled += shift
+    return pl.Series(scaled / 1e9)
 
 
 class Curves:
-    """Monotone curves. `points` has `curve` (from 0), `size_mm` and `passing_pct`, fine to coarse."""
+    """Monotone curves. `points` has `curve` (from 0), `size_mm`, `log_size` and `passing_pct`, fine to coarse."""
 
     def __init__(self, points: pl.DataFrame) -> None:
-        log_size = pl.col("log_size") if "log_size" in points.columns else _SIZE.log10()
-        self.points = points.select("curve", "size_mm", "passing_pct", log_size=log_size).rechunk()
-        lengths = self.points["curve"].rle().struct.field("len")
-        self._last = lengths.cum_sum().to_numpy().astype(np.int64) - 1
-        self._first = self._last + 1 - lengths.to_numpy()
-        finest, coarsest = self.points[self._first], self.points[self._last]
-        self.ends = pl.DataFrame(
-            {
-                "curve": finest["curve"],
-                "points": lengths,
-                "min_size_mm": finest["size_mm"],
-                "min_passing_pct": finest["passing_pct"],
-                "max_size_mm": coarsest["size_mm"],
-                "max_passing_pct": coarsest["passing_pct"],
-            }
+        self.points = points.rechunk()
+        self._lengths = self.points["curve"].rle().struct.field("len")
+        self._last = self._lengths.cum_sum().to_numpy().astype(np.int64) - 1
+        self._first = self._last + 1 - self._lengths.to_numpy()
+
+    @cached_property
+    def ends(self) -> pl.DataFrame:
+        points = self.points.select("size_mm", "passing_pct")
+        return pl.DataFrame(
+            {"curve": self.points["curve"][self._first], "points": self._lengths}
+        ).with_columns(
+            *points[self._first].rename("min_{}".format), *points[self._last].rename("max_{}".format)
         )
 
     def _between(
@@ -59,12 +57,12 @@ class Curves:
         chosen = slice(None) if curve is None else curve.to_numpy()
         first, last = self._first[chosen], self._last[chosen]
         # A binary search in every curve at once.
-        lower, target = first - 1, at - _TOUCH
+        lower, before_last, target = first - 1, last - 1, at - _TOUCH
         for power in reversed(range(int((last - first).max(initial=0)).bit_length())):
-            probe = np.minimum(lower + (1 << power), last - 1)
-            lower += (probe - lower) * (x[probe] < target)
+            probe = np.minimum(lower + (1 << power), before_last)
+            lower += (probe - lower) * (x.take(probe) < target)
         upper = lower + 1
-        x0, x1, y0, y1 = x[lower], x[upper], y[lower], y[upper]
+        x0, x1, y0, y1 = x.take(lower), x.take(upper), y.take(lower), y.take(upper)
         hit = np.abs(x1 - at) <= _TOUCH
         with np.errstate(all="ignore"):
             inside = np.where((upper > first) & (at < x1), y0 + (y1 - y0) * (at - x0) / (x1 - x0), np.nan)
@@ -89,6 +87,13 @@ class Curves:
             np.where(hit, self.points["size_mm"].to_numpy()[upper], 10**log_size), nan_to_null=True
         )
 
+    def coarser(self, name: str, beyond: float | None = None) -> pl.Series:
+        """A column's value at the next coarser point. The coarsest point takes `beyond`, or its own value."""
+        values = self.points[name].to_numpy()
+        following = np.roll(values, -1)
+        following[self._last] = values[self._last] if beyond is None else beyond
+        return pl.Series(following)
+
     @cached_property
     def classes(self) -> pl.DataFrame:
         """Each size class: mass fraction `w` between the finer size `b` and the coarser `a`, in mm.
@@ -96,23 +101,16 @@ class Curves:
         Mass above the coarsest sieve is a class with a = b. The pan is not a class.
         """
         return self.points.select(
-            a=pl.when(_INSIDE).then(_SIZE.shift(-1)).otherwise(_SIZE),
-            b=_SIZE,
-            log_a=pl.when(_INSIDE).then(pl.col("log_size").shift(-1)).otherwise("log_size"),
-            log_b="log_size",
-            coarser_pct=_COARSER_PCT,
-            finer_pct=_PASSING,
+            a=self.coarser("size_mm"),
+            b="size_mm",
+            coarser_pct=self.coarser("passing_pct", 100),
+            finer_pct="passing_pct",
         ).with_columns(w=(pl.col("coarser_pct") - pl.col("finer_pct")) / 100)
-
-    def sums(self, **terms: pl.Expr) -> pl.DataFrame:
-        """Each term summed over the classes of each curve."""
-        values = self.classes.lazy().select(**terms).collect(engine="in-memory")
-        return pl.DataFrame(self.reduce(np.add, term) for term in values)
 
     def reduce(self, how: np.ufunc, values: pl.Series) -> pl.Series:
         """One value for each curve from one for each point."""
         return pl.Series(values.name, how.reduceat(values.to_numpy(), self._first), nan_to_null=True)
 
-    def for_classes(self, value: pl.Series) -> pl.Expr:
-        """A value of each curve, beside each of its classes."""
-        return pl.lit(value.gather(self.points["curve"]))
+    def for_points(self, value: pl.Series) -> pl.Series:
+        """A value of each curve, beside each of its points."""
+        return pl.Series(value.name, value.to_numpy().repeat(self._lengths.to_numpy()))

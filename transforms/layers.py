@@ -21,11 +21,12 @@ def _logged(depths: pl.DataFrame, strata: pl.DataFrame) -> pl.DataFrame:
 
 def _unlogged(depths: pl.DataFrame) -> pl.DataFrame:
     """With no log, boundaries lie halfway between sampled depths, and the end samples in mid-layer."""
-    above = (_DEPTH - _DEPTH.shift()).over(_PLACE) / 2
-    below = (_DEPTH.shift(-1) - _DEPTH).over(_PLACE) / 2
+    same_place = pl.all_horizontal(pl.col(_PLACE) == pl.col(_PLACE).shift())
+    depths = depths.sort(*_PLACE, "depth_m").with_columns(above=pl.when(same_place).then(_DEPTH.diff() / 2))
+    above, below = pl.col("above"), pl.col("above").shift(-1)
     top = pl.max_horizontal(_DEPTH - above.fill_null(below), _DEPTH.clip(upper_bound=0))
     found = depths.with_columns(top_m=top.round(6), base_m=(_DEPTH + below.fill_null(above)).round(6))
-    return found.filter(_BASE > _TOP)
+    return found.drop("above").filter(_BASE > _TOP)
 
 
 def layers(soil: pl.DataFrame, strata: pl.DataFrame) -> pl.DataFrame:

@@ -57,14 +57,12 @@ class Linker:
         )
         self._places = samples.select("sample_id", "place_mm")
         self._reach_mm = round(settings.link_distance_m * 1000)
+        self._nothing = pl.repeat(None, specimens.height, dtype=pl.UInt32, eager=True)
         self.origins: list[pl.DataFrame] = []
-
-    def _nothing(self) -> pl.Series:
-        return pl.repeat(None, self._specimens.height, dtype=pl.UInt32, eager=True)
 
     def _lookup(self, reports: pl.DataFrame, by: Sequence[str]) -> pl.Series:
         if not (reports[by[-1]].count() and self._specimens[by[-1]].count()):
-            return self._nothing()
+            return self._nothing
         found = self._specimens.select(by).join(_best(reports, by), on=by, how="left", maintain_order="left")
         return found["report"]
 
@@ -100,14 +98,12 @@ class Linker:
         Among reports equally near, low values of `prefer` win, then the later delivery. `lends` marks the
         reports that other samples may borrow.
         """
-        preference = pl.struct(*(p.alias(str(n)) for n, p in enumerate(prefer)), -pl.col("delivery")).rank(
-            "dense"
-        )
-        reports = reports.sort(*values, "sample_id", "specimen", "source_line").with_row_index("report")
-        reports = reports.with_columns(preference=preference)
-        own = sample = chosen = self._nothing()
+        own = sample = chosen = self._nothing
         distance = chosen.cast(pl.Float64)
         if reports.height:
+            preference = pl.struct(*(p.alias(str(n)) for n, p in enumerate(prefer)), -pl.col("delivery"))
+            reports = reports.sort(*values, "sample_id", "specimen", "source_line").with_row_index("report")
+            reports = reports.with_columns(preference=preference.rank("dense"))
             own = self._lookup(reports, ["sample_id", "test_id"])
             # A step's void ratio under load is that step's alone.
             shared = (
@@ -119,9 +115,10 @@ class Linker:
             sample = self._lookup(shared, ["sample_id"])
             chosen = own.fill_null(sample)
             distance = distance.set(chosen.is_not_null(), 0.0)
-            near = self._borrowed(shared if lends is None else shared.filter(lends), chosen.is_null())
-            chosen = chosen.clone().scatter(near["position"], near["report"])
-            distance = distance.scatter(near["position"], near["distance_m"])
+            if chosen.has_nulls():
+                near = self._borrowed(shared if lends is None else shared.filter(lends), chosen.is_null())
+                chosen = chosen.clone().scatter(near["position"], near["report"])
+                distance = distance.scatter(near["position"], near["distance_m"])
         rank = (
             pl.when(own.is_not_null())
             .then(0)

@@ -14,7 +14,7 @@ def geometric_mean(k_m_s: pl.Expr) -> pl.Expr:
 
 def void_ratio_fits(soil: pl.DataFrame) -> pl.DataFrame:
     """k = C c(e) (Chapuis and Aubertin), and log k = a + b e (Gress Eq. 12)."""
-    tests = soil.filter(_LOG_K.is_not_null(), "void_ratio_measured", pl.col("state_rank") == 0)
+    tests = soil.lazy().drop_nulls("k_measured_m_s").filter("void_ratio_measured", pl.col("state_rank") == 0)
     by = ["sample_id", "project", "sample", "direction"]
     log_c = _LOG_K - void_function(E).log10()
     slope = pl.cov(E, _LOG_K) / E.var()
@@ -35,6 +35,7 @@ def void_ratio_fits(soil: pl.DataFrame) -> pl.DataFrame:
             log_k_slope=slope,
             log_k_r2=r2(_LOG_K - slope * E),
         )
+        .collect(engine="in-memory")
     )
 
 

@@ -23,7 +23,9 @@ def comparisons(
         estimates.select("specimen_id", model=pl.lit(name), k_m_s=column, in_range=pl.lit(True))
         for name, column in (("estimate", "k_m_s"), ("default_estimate", "k_default_m_s"))
     ]
-    predicted = pl.concat([predictions.select(rivals[0].columns), *rivals])
+    predictions = predictions.select(rivals[0].columns)
+    is_tested = pl.col("specimen_id").is_in(tested["specimen_id"].implode())
+    predicted = pl.concat([predictions.filter(is_tested), *rivals])
     tested = tested.join(estimates.select("specimen_id", estimate="k_m_s"), on="specimen_id", how="left")
     return predicted.join(tested, on="specimen_id", maintain_order="left").with_columns(
         error=pl.col("k_m_s").log10() - pl.col("log_k"),

@@ -8,7 +8,7 @@ import polars as pl
 from ..schemas.settings import Settings
 from ..schemas.tables import Frames
 from .curves import describe_curves
-from .identity import runs
+from .identity import run_starts
 from .models import with_models
 from .specimens import current_samples, link_specimens, suffusion_risk
 
@@ -24,7 +24,7 @@ class Described:
 
 def _curves(points: pl.DataFrame, profile_mm: Sequence[float]) -> tuple[pl.DataFrame, pl.DataFrame]:
     curves, tails = describe_curves(points, profile_mm)
-    heads = points.filter(runs(points.select("curve_id", "part_id"))[0])
+    heads = points.select("curve_id", "part_id", "delivery")[run_starts(points.select("part_id"))]
     parts = heads.group_by("curve_id").agg(pl.col("delivery").max(), parts=pl.col("part_id").n_unique())
     return curves.join(parts, on="curve_id", maintain_order="left"), tails
 

@@ -13,34 +13,37 @@ _JUDGED_FROM_PCT = 3
 _CURVE, _SIZE, _PASSING = pl.col("curve"), pl.col("size_mm"), pl.col("passing_pct")
 
 
-def corrected(curves: Curves) -> pl.DataFrame:
+def corrected(curves: Curves) -> Curves:
     """The curves with every tail at least 20 % a cycle steep. Chapuis and Aubertin Fig. 11; Gress 7.1.
 
     From the first point at or below 30 %, the corrected curve is a cumulative minimum of P - 20 log d. Where it
     would pass below 0, the first such point moves to the size where it reaches 0 and finer ones go. `drop_pct`
-    is the measured less the corrected passing.
+    is the measured less the corrected passing, and `lowered` marks the points that changed.
     """
     cycles = SLOPE_PCT_A_CYCLE * pl.col("log_size")
-    level = pl.when(_PASSING <= TAIL_PCT).then(_PASSING - cycles).otherwise(400.0)
-    line = pl.col("level") + cycles
-    below_zero = pl.col("line") < 0
-    gone = below_zero & (_CURVE.shift(-1) == _CURVE) & (pl.col("line").shift(-1) <= 1e-6)
+    level = curves.points.select(pl.when(_PASSING <= TAIL_PCT).then(_PASSING - cycles).otherwise(400.0))
+    line = pl.col("line")
+    gone = (line < 0) & (_CURVE.shift(-1) == _CURVE) & (line.shift(-1) <= 1e-6)
     points = (
-        curves.points.with_columns(level=running_minimum(level.reverse(), _CURVE.reverse()).reverse())
-        .with_columns(line=pl.when(line < _PASSING - 1e-6).then(line).otherwise(_PASSING))
-        .with_columns(gone=gone.fill_null(False), corrected_pct=pl.col("line").clip(lower_bound=0))
+        curves.points.with_columns(
+            level=running_minimum(level.to_series(), curves.points["curve"], backwards=True)
+        )
+        .with_columns(line=pl.col("level") + cycles)
+        .with_columns(lowered=line < _PASSING - 1e-6)
+        .with_columns(line=pl.when("lowered").then(line).otherwise(_PASSING))
+        .filter(~gone.fill_null(False))
     )
-    moved = points.select((below_zero & ~pl.col("gone")).arg_true()).to_series()
+    moved, passing = (points["line"] < 0).arg_true(), points["line"].clip(lower_bound=0)
     log_size = -points["level"].gather(moved) / SLOPE_PCT_A_CYCLE
-    return points.select(
+    points = points.select(
         "curve",
-        "gone",
+        "lowered",
         size_mm=points["size_mm"].scatter(moved, 10**log_size),
         log_size=points["log_size"].scatter(moved, log_size),
-        passing_pct="corrected_pct",
-        drop_pct=_PASSING - pl.col("corrected_pct"),
-        lowered=pl.col("line") < _PASSING,
+        passing_pct=passing,
+        drop_pct=_PASSING - passing,
     )
+    return Curves(points)
 
 
 def stability(curves: Curves, cu: pl.Series) -> pl.DataFrame:
@@ -49,19 +52,24 @@ def stability(curves: Curves, cu: pl.Series) -> pl.DataFrame:
     F = P(D) runs from 3 % to 20 %, or to 30 % if Cu is 3 or less, and H = P(4D) - F. The differences are
     straight between the sizes where D, 4D or 5D is a measured point, so those and the two ends are enough.
     """
+    end_pct = 20.0 + 10.0 * (cu <= 3).fill_null(False).cast(pl.Float64)
     span = curves.ends.select(
         "curve",
         start=pl.coalesce(curves.size_at(_JUDGED_FROM_PCT), "min_size_mm"),
-        end=curves.size_at(20.0 + 10.0 * (cu <= 3).fill_null(False).cast(pl.Float64)),
+        start_pct=pl.col("min_passing_pct").clip(lower_bound=_JUDGED_FROM_PCT),
+        end=curves.size_at(end_pct),
+        end_pct=end_pct,
     )
-    points = curves.points.hstack(span.drop("curve")[curves.points["curve"]])
-    ends = [span.drop_nulls("end").select("curve", size_mm=end) for end in ("start", "end")]
-    ends = [end.with_columns(passing_pct=curves.passing_at(end["size_mm"], end["curve"])) for end in ends]
+    ends = [
+        span.drop_nulls("end").select("curve", size_mm=end, passing_pct=f"{end}_pct")
+        for end in ("start", "end")
+    ]
+    points = curves.points.select(ends[0].columns)
+    start, end = (curves.for_points(span[name].fill_null(0)) for name in ("start", "end"))
 
     def judged(times: int) -> pl.DataFrame:
         """Points at `times` a size D in the span."""
-        within = points.lazy().filter((_SIZE / times).is_between("start", "end", closed="none"))
-        return within.select(ends[0].columns).collect(engine="in-memory")
+        return points.filter((_SIZE / times).is_between(start, end, closed="none"))
 
     def steps(times: int, finer: pl.DataFrame) -> pl.DataFrame:
         """F = P(D) and H = P(times D) - F, wherever either is at a measured point."""

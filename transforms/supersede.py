@@ -9,7 +9,7 @@ from ..schemas.observed import HISTORY, OBSERVED, ROW_COUNTS
 from ..schemas.rules.rule import shown
 from ..schemas.settings import Settings
 from ..schemas.tables import Frames
-from .identity import key, runs
+from .identity import key, run_starts, runs
 
 _SAME_TEST = ["sample_id", "test_key"]
 _SAME = {"locations": ["project", "location"], "strata": ["project", "location"], "sample_reports": []}
@@ -136,7 +136,7 @@ def _split(rows: pl.DataFrame, same: list[str]) -> tuple[pl.DataFrame, pl.DataFr
     if same:
         starts, run = runs(rows.select(*same, "delivery"))
         latest = pl.col("delivery") == pl.col("delivery").max().over(same)
-        is_current &= rows.select(*same, "delivery").filter(starts).select(latest).to_series().gather(run)
+        is_current &= rows.select(*same, "delivery")[starts].select(latest).to_series().gather(run)
     return rows.filter(is_current), rows.filter(~is_current)
 
 
@@ -148,10 +148,8 @@ def resolve(reported: Frames, sources: pl.DataFrame, settings: Settings) -> tupl
     for table in OBSERVED:
         rows = reported[table.name]
         starts, run = runs(rows.select("source_id"))
-        ranks = (
-            rows.select("source_id")
-            .filter(starts)
-            .join(order, on="source_id", how="left", maintain_order="left")
+        ranks = rows.select("source_id")[starts].join(
+            order, on="source_id", how="left", maintain_order="left"
         )
         rows = rows.hstack(ranks.drop("source_id")[run])
         same = _SAME.get(table.name, _SAME_TEST) if ranks["source_id"].n_unique() > 1 else []
@@ -174,7 +172,7 @@ def chunk_of_samples(
         if "sample_id" not in rows.columns:
             return rows["location"].hash() % chunks
         starts, run = runs(rows.select("sample_id"))
-        heads = rows.select("sample_id").filter(starts)
+        heads = rows.select("sample_id")[starts]
         heads = heads.join(
             places.select("sample_id", "location"), on="sample_id", how="left", maintain_order="left"
         )
@@ -187,10 +185,11 @@ def count_rows(read: pl.DataFrame, stored: Frames) -> pl.DataFrame:
     """Terms of `row_counts`. They are counted in the stored tables themselves, so that their sum is a real check."""
 
     def tally(rows: pl.DataFrame, column: str, table_name: pl.Expr) -> pl.DataFrame:
-        starts, run = runs(rows.select("project", "source_id", "^table_name$"))
-        weights = np.bincount(run, rows["readings"] if "readings" in rows.columns else None)
-        firsts = rows[starts.arg_true()].select("project", "source_id", "source_file", table_name=table_name)
-        return firsts.with_columns(pl.Series(column, weights).cast(pl.Int64))
+        starts = run_starts(rows.select("project", "source_id", "^table_name$"))
+        weights = rows["readings"].to_numpy() if "readings" in rows.columns else np.ones(rows.height, np.int8)
+        counts = np.add.reduceat(weights, starts.to_numpy(), dtype=np.int64)
+        firsts = rows[starts].select("project", "source_id", "source_file", table_name=table_name)
+        return firsts.with_columns(pl.Series(column, counts))
 
     terms = [read.drop("loaded", "superseded", "quarantined")]
     terms.append(tally(stored["quarantine"], "quarantined", pl.col("table_name")))

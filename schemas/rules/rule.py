@@ -84,7 +84,9 @@ def breaches(rows: pl.DataFrame, rules: Sequence[Rule], keep: Sequence[str]) -> 
         ("rule", "severity", "message"), pl.String()
     )
     found = [
-        rows.filter(failed).select(
+        rows.select({*keep, *rules[n].message.meta.root_names()})
+        .filter(failed)
+        .select(
             *keep,
             rule=pl.lit(rules[n].name),
             severity=pl.lit(rules[n].severity),

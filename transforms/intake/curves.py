@@ -23,7 +23,7 @@ def _with_neighbours(points: pl.DataFrame) -> pl.DataFrame:
         coarser_mm=pl.when(same_curve).then(pl.col("size_mm").shift()),
         coarser_pct=pl.when(same_curve).then(pl.col("passing_pct").shift()),
         before_pct=pl.when(pl.col("curve") == pl.col("curve").shift(2)).then(pl.col("passing_pct").shift(2)),
-        lowest_pct=running_minimum(pl.col("passing_pct"), pl.col("curve")),
+        lowest_pct=running_minimum(points["passing_pct"], points["curve"].rle_id()),
         highest_pct=pl.col("passing_pct").max().over("curve"),
         coarsest_mm=pl.col("size_mm").max().over("curve"),
         points=pl.len().over("curve"),
@@ -45,7 +45,7 @@ def validate_curves(rows: Frames, audit: Audit, settings: Settings) -> pl.DataFr
     points = audit.judge(_TABLE, points, [UNUSABLE_POINT], costs="warning")
 
     starts, run = runs(points.select("file", "sample_id", "specimen", "specimen_depth_m"))
-    heads = points.filter(starts)
+    heads = points[starts]
     heads = heads.with_columns(part_id=stable_ids(heads, "sample_id", "specimen", "specimen_depth_m"))
     heads = heads.select("part_id", curve=pl.col("row").min().over("file", "part_id"))
     points = audit.judge(_TABLE, points.hstack(heads[run]), POINT_RULES, "curve")

@@ -95,7 +95,7 @@ def identify(raw: Frames, audit: Audit) -> tuple[Frames, pl.DataFrame]:
     ]
     kinds = ("points", "hydrometer", "results")
     found = {kind: runs(raw[kind].select(*identity, audit.unreadable_in(["depth_m"]))) for kind in kinds}
-    firsts = [raw[kind].select("row", "source_line", *identity).filter(found[kind][0]) for kind in kinds]
+    firsts = [raw[kind].select("row", "source_line", *identity)[found[kind][0]] for kind in kinds]
     heads = _named(pl.concat(firsts), audit)
     rows, offset = {}, 0
     for kind, first in zip(kinds, firsts, strict=True):
