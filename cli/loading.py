@@ -105,7 +105,7 @@ def serve(
 
 def remove(
     sources: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="A loaded file's name, path or source_id.")
+        list[str], typer.Argument(metavar="FILE", help="A loaded file's name, path or source_id.")
     ],
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
     config: ConfigOption = None,

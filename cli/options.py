@@ -39,5 +39,5 @@ LayoutOption = Annotated[
     typer.Option("--layout", metavar="FILE", help="A TOML file that describes a laboratory's template."),
 ]
 PathsArgument = Annotated[
-    list[Path], typer.Argument(metavar="PATH...", help="Laboratory files, or folders of them.")
+    list[Path], typer.Argument(metavar="PATH", help="Laboratory files, or folders of them.")
 ]

@@ -84,7 +84,7 @@ def _print_predictions(tables: "Frames", style: Format, *, estimates_only: bool)
 
 
 def predict(
-    paths: Annotated[list[Path] | None, typer.Argument(metavar="[PATH]...", help="Laboratory files.")] = None,
+    paths: Annotated[list[Path] | None, typer.Argument(metavar="PATH", help="Laboratory files.")] = None,
     liquid_limit: Annotated[float | None, _value("LL, in %.")] = None,
     plastic_limit: Annotated[str | None, _value("PL in %, or NP.")] = None,
     plasticity_index: Annotated[float | None, _value("PI, in %.")] = None,
@@ -97,6 +97,7 @@ def predict(
     specific_gravity: Annotated[float | None, _value("Gs.")] = None,
     clay: Annotated[float | None, _value("% below 0.002 mm.")] = None,
     silt: Annotated[float | None, _value("% from 0.002 to 0.06 mm.")] = None,
+    fines: Annotated[float | None, _value("% below 0.075 mm.")] = None,
     surface: Annotated[float | None, _value("Measured specific surface, in m2/kg.")] = None,
     methylene_blue: Annotated[float | None, _value("Blue value of the clay, in g/100 g.")] = None,
     bentonite: Annotated[float | None, _value("In % of dry mass.")] = None,
@@ -135,6 +136,7 @@ def predict(
         "specific_gravity": specific_gravity,
         "clay_pct": clay,
         "silt_pct": silt,
+        "fines_pct": fines,
         "surface_m2_kg": surface,
         "methylene_blue_g_100g": methylene_blue,
         "bentonite_pct": bentonite,

@@ -19,6 +19,7 @@ _INPUTS = {
     "water_content_pct": "Water content",
     "clay_pct": "Clay fraction",
     "silt_pct": "Silt fraction",
+    "fines_pct": "Fines content",
     "stress": "Stress",
     "surface_m2_kg": "Specific surface",
     "methylene_blue_g_100g": "Methylene blue value",

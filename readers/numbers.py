@@ -13,7 +13,7 @@ from .units import scale
 
 _BLANKS = frozenset(
     ("", "-", "--", "---", "/", ".", "n/a", "#n/a", "na", "n.a.", "nan", "null", "none", "nd", "n.d.", "nt")
-) | {"not tested", "n.b.", "n.v.t.", "nvt", "k.a.", "n.c.", "s/d", "n/d"}
+) | {"not tested", "nv", "n.b.", "n.v.t.", "nvt", "k.a.", "n.c.", "s/d", "n/d"}
 _NON_PLASTIC = re.compile(r"n[./ ]?p\.?|non?[- ]?pl[aá]sti(c|co|que)|nicht plastisch|niet plastisch")
 _DEPTHS = re.compile(r"([\d.,]+) ?[a-z]{0,2} ?(?:[-–/]|to|bis|à|a|tot) ?([\d.,]+)(.*)")
 _POWER_OF_TEN = re.compile(r"\s*[x×*·]\s*10\s*(?:\^|\*\*|(?=[-+]))\s*\(?([-+]?\d+)\)?$")
@@ -54,7 +54,7 @@ def read_cell(text: str, decimal: str = ".", certain: bool = False) -> Cell:
         mark, plain = "<" if plain[0] in "<≤" else ">", plain[1:].lstrip("= ")
     elif "#" in (plain[0], plain[-1]):
         mark, plain = "#", plain.strip("# ")
-    match = _NUMBER.fullmatch(_POWER_OF_TEN.sub(r"e\1", plain))
+    match = _NUMBER.fullmatch(_POWER_OF_TEN.sub(r"e\1", "1x" * plain.startswith("10^") + plain))
     if not match:
         return Cell(mark="?")
     # Nobody groups the thousands of a number that has an exponent.

@@ -25,7 +25,7 @@ UNITS: dict[str, dict[str, float]] = {
     "length_m": _LENGTH_M,
     "length_cm": {unit: metres * 100 for unit, metres in _LENGTH_M.items()},
     "size_mm": {unit: metres * 1000 for unit, metres in _LENGTH_M.items()},
-    "percent": {"%": 1.0, "pct": 1.0, "percent": 1.0, "fraction": 100.0},
+    "percent": {"%": 1.0, "pct": 1.0, "percent": 1.0, "fraction": 100.0, "g/g": 100.0, "kg/kg": 100.0},
     "fraction": {**_NO_UNIT, "fraction": 1.0, "%": 0.01, "pct": 0.01, "percent": 0.01},
     "ratio": _NO_UNIT,
     "density_kg_m3": _DENSITY_KG_M3,

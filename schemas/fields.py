@@ -75,7 +75,7 @@ _SHARED = (
     positive("k_low_m_s", "Lower end of the estimate's 90 % interval"),
     positive("k_high_m_s", "Upper end of the estimate's 90 % interval"),
     text("basis", "How the estimate was made, or which test would give one"),
-    text("uscs", "Group symbol by ASTM D2487; with limits but no curve, that of the fines"),
+    text("uscs", "Group symbol by ASTM D2487; with limits but no fines content, that of the fines"),
     text("soil_group", "gravel, sand, gravel with fines, sand with fines, silt, clay, peat or unknown"),
     text(
         "link_quality",
@@ -87,7 +87,6 @@ _SHARED = (
     ),
     text("limits_origin", "Where the Atterberg limits came from"),
     text("specific_gravity_origin", "Whether Gs was given or assumed, and on which sample"),
-    percent("fines_pct", "Mass finer than 0.075 mm"),
     *(positive(f"d{n}_mm", f"Size with {n} % passing; null outside the curve") for n in (10, 20, 30, 50, 60)),
     flag(
         "suffusion_risk",

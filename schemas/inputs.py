@@ -69,6 +69,7 @@ COMPOSITION = (
     Input("specific_gravity", "Specific gravity of the solids, Gs", "specific_gravity", 1, 5.5),
     Input("clay_pct", "Mass finer than 0.002 mm", "percent", 0, 100.5),
     Input("silt_pct", "Mass from 0.002 to 0.06 mm", "percent", 0, 100.5),
+    Input("fines_pct", "Mass finer than 0.075 mm", "percent", 0, 100.5),
     Input("surface_m2_kg", "Measured specific surface", "surface_m2_kg", 0.01, 1.5e6),
     Input("methylene_blue_g_100g", "Methylene blue value of the clay fraction", "blue_g_100g", 0, 100),
     Input("bentonite_pct", "Bentonite content by dry mass", "percent", 0, 100),

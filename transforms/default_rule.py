@@ -25,7 +25,9 @@ class Case:
 _FINES = pl.coalesce("fines_pct", pl.when(pl.col("min_size_mm") > 0.075).then("min_passing_pct"))
 _CURVE = pl.col("points") >= 2
 _TO_FINE_END = _CURVE & (size_mm(10).is_not_null() | pl.col("passing_0.002_mm").is_not_null())
-_PLASTIC = is_plastic() & LL.is_not_null()
+# The limits of a few percent of fines say nothing of the sand that carries the flow.
+_UNSIEVED_SAND = ((_FINES <= 12) & pl.col("curve_id").is_null()).fill_null(False)
+_PLASTIC = is_plastic() & LL.is_not_null() & ~_UNSIEVED_SAND
 _BY_LIMITS = ("kc_liquid_limit", "kc_liquid_limit_kaolin", "bilardi_21")
 # Cracks, root holes and worm holes survive only in ground that nobody has reworked.
 UNDISTURBED = ~(
@@ -69,6 +71,8 @@ CASES = (
         2.0,
     ),
     Case("fine soil, sieved only", _CURVE, ("kc_till_bet",), 2.3),
-    Case("soil known by its PI or blue value", pl.col("curve_id").is_null(), ("gress",), 2.0),
+    Case(
+        "soil known by its PI or blue value", pl.col("curve_id").is_null() & ~_UNSIEVED_SAND, ("gress",), 2.0
+    ),
 )
 HALF_WIDTH = pl.lit(pl.Series([case.half_width for case in CASES])).gather("case")

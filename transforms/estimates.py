@@ -78,7 +78,7 @@ def _words(case: int | None, used: int, doubts: int, shallow: bool, peat: bool) 
     if case is None:
         if peat:
             return "No estimate: no model here applies to peat. It needs a permeability test.", ""
-        return "No estimate: it needs a grading curve, or for a plastic soil a liquid limit.", ""
+        return "No estimate: it needs a grading curve, or for a fine, plastic soil a liquid limit.", ""
     models = [name for n, name in enumerate(_USED) if used >> n & 1]
     how = f"Geometric mean of the models {_listed(models)}" if models[1:] else f"The model {models[0]}"
     reasons = [text for n, (text, *_) in enumerate(DOUBTS) if doubts >> n & 1]

@@ -1,5 +1,7 @@
 """Samples and specimens, each specimen with every input that it can take."""
 
+from itertools import chain
+
 import polars as pl
 
 from ..schemas.derived import SAMPLES
@@ -13,7 +15,8 @@ from .state import with_measured_state, with_void_ratio
 from .suffusion import COHESIVE_PI, RISK_DROP_PCT
 
 _REPORT = ["project", "sample_id", "sample", "specimen", "test_id", "delivery", *SOURCE.split()]
-_SINGLE_VALUES = ("clay_pct", "silt_pct", "surface_m2_kg", "methylene_blue_g_100g", "bentonite_pct")
+_FRACTIONS = ("clay_pct", "silt_pct", "fines_pct")
+_SINGLE_VALUES = (*_FRACTIONS, "surface_m2_kg", "methylene_blue_g_100g", "bentonite_pct")
 _DENSITIES = ["void_ratio", "porosity", "dry_density_kg_m3", "bulk_density_kg_m3"]
 _OF_ANOTHER_TEST = pl.col("test_id").is_not_null()
 # A remoulded specimen's density says nothing of the ground around it.
@@ -148,18 +151,21 @@ def suffusion_risk() -> pl.Expr:
 
 
 def _with_curve(soil: pl.DataFrame, curves: pl.DataFrame) -> pl.DataFrame:
-    """Add the curve's descriptors. Clay and silt as given beat the curve's, unless they come from farther away."""
-    fractions = {name: f"curve_{name}" for name in ("clay_pct", "silt_pct")}
+    """Add the curve's descriptors. Fractions as given beat the curve's, unless they come from farther away."""
+    fractions = {name: f"curve_{name}" for name in _FRACTIONS}
     descriptors = curves.drop(*_REPORT, "curve_id", "specimen_depth_m", "parts", strict=False).rename(
         fractions
     )
     soil = soil.hstack(descriptors[soil["curve"]])
 
-    def nearest(name: str) -> pl.Expr:
+    def nearest(name: str) -> list[pl.Expr]:
         farther = pl.col(f"{name}_distance_m") > pl.col("curve_distance_m")
-        return pl.coalesce(pl.when(farther).then(fractions[name]), name, fractions[name]).alias(name)
+        from_curve = (farther & pl.col(fractions[name]).is_not_null()).fill_null(False)
+        # A borrowed value that is not used must not count against the link.
+        rank = pl.when(~from_curve).then(f"{name}_rank")
+        return [pl.coalesce(pl.when(~from_curve).then(name), fractions[name]), rank]
 
-    soil = soil.with_columns(*map(nearest, fractions), suffusion_risk=suffusion_risk())
+    soil = soil.with_columns(*chain(*map(nearest, fractions)), suffusion_risk=suffusion_risk())
     return soil.with_columns(
         pl.col("fines_pct").fill_null((pl.col("clay_pct") + pl.col("silt_pct")).clip(upper_bound=100))
     )

@@ -15,7 +15,7 @@ from .export_tables import Scans
 
 _SAMPLE_KEYS = ["LOCA_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID"]
 _NO_HEADING = (
-    *("surface_m2_kg", "methylene_blue_g_100g", "bentonite_pct"),
+    *("fines_pct", "surface_m2_kg", "methylene_blue_g_100g", "bentonite_pct"),
     *("preconsolidation_kpa", "compression_index", "recompression_index"),
 )
 _TYPOGRAPHY = {"‘": "'", "’": "'", "“": '"', "”": '"', "–": "-", "—": "-", "…": "..."}

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from ...schemas.inputs import HYDROMETER, READINGS, names
 from ..delivery import Severity
+from .curve_headings import lone_fraction
 from .grid import Row
+from .header_rows import sized_columns
 from .headings import standard
 from .layout import CURVES, folded
 from .meaning import AMOUNT, Meaning
@@ -103,6 +105,16 @@ def _is_state(table: Table, column: Column, symbol: str) -> bool:
     return meaning_of(column).unit == "%" or 2 * sum(fits) >= len(fits)
 
 
+def _with_fractions(columns: list[Column]) -> list[Column]:
+    """One sieve is no curve, but may give the fines or the clay. Beside a curve, the fines are the curve's."""
+    sized = sized_columns(columns)
+    if len(sized) > 1 or any(column.name in SIZES for column in columns):
+        return [column for column in columns if column.name != "fines_pct"]
+    if sized and (name := lone_fraction(meaning_of(sized[0]))):
+        return [replace(c, meaning=Meaning(name, "%", loose=True)) if c is sized[0] else c for c in columns]
+    return columns
+
+
 def _preference(sheet: Sheet, table: Table, column: Column) -> tuple[object, ...]:
     """Lower is better. Two columns that tie cannot be told apart."""
     meaning = meaning_of(column)
@@ -163,11 +175,12 @@ def choose(sheet: Sheet, table: Table) -> Plan:
     columns = [
         column for column in _in_context(sheet, table, table.columns + table.labels + given) if column.meaning
     ]
+    columns = _with_fractions(columns)
     held = {column.name for column in columns}
     for dependent, needed in _NEEDS:
         if not held & needed:
             columns = [c for c in columns if c.name not in dependent or c.heading == c.name]
-    plan = Plan(sized=[column for column in columns if meaning_of(column).size])
+    plan = Plan(sized=sized_columns(columns))
     if len(plan.sized) < 2:
         plan.sized = []
     _note_gaps(sheet, table, plan)

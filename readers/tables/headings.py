@@ -10,8 +10,9 @@ from ...schemas.inputs import INPUTS, RAW_COLUMNS
 from ..numbers import read_cell
 from ..units import UNITS, own_unit, scale
 from . import vocabulary as known
-from .curve_headings import read_amount
+from .curve_headings import fraction_of, read_amount
 from .meaning import AMOUNT, Meaning
+from .sieves import read_size
 from .spellings import SPELLINGS
 from .vocabulary import words
 
@@ -87,6 +88,14 @@ def _property(heading: str) -> Meaning | None:
     return None
 
 
+def _bounded_fraction(heading: str, decimal: str) -> Meaning | None:
+    """Clay, silt or fines with its sizes, if they are the usual ones: `Clay (<2 um) %`."""
+    parts = re.fullmatch(r"([^<≤\d]+)([<≤\d].*)", re.sub(r"[%()\[\]]", " ", heading))
+    size = parts and read_size(parts[2].strip(" ,"), decimal)
+    name = size and fraction_of(size)
+    return Meaning(name, "%") if parts and name and any(m.column == name for m in _named(parts[1])) else None
+
+
 def _conductivity(heading: str) -> Meaning | None:
     """k with what its heading adds: `kh`, `k20`, `k at 10 °C`, `k x 10^-7 (m/s)`."""
     power = _MULTIPLIER.search(heading)
@@ -143,6 +152,7 @@ def read_heading(heading: str, decimal: str = ".") -> Meaning | None:
     return (
         _conductivity(heading)
         or _property(heading)
+        or _bounded_fraction(heading, decimal)
         or read_amount(heading, decimal)
         or _with_unknown_unit(heading)
     )

@@ -80,6 +80,16 @@ def name_by_place(rows: pl.DataFrame, sheet: Sheet, plan: Plan) -> pl.DataFrame:
     return rows.with_columns(sample=pl.col("location") + "/" + depth)
 
 
+def fill_locations(rows: pl.DataFrame, sheet: Sheet) -> pl.DataFrame:
+    """A borehole written once holds for the rows below it, as long as they go deeper."""
+    place = pl.col("location")
+    if not rows["location"].has_nulls() or rows.select((place == place.shift()).any()).item():
+        return rows
+    depth = pl.lit(read_numbers(rows["depth_m"], sheet.notation, "length_m")["value"])
+    starts = place.is_not_null() | ~(depth > depth.shift()).fill_null(False)
+    return rows.with_columns(place.forward_fill().over(starts.cum_sum()))
+
+
 def fill_names(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     """A name given once holds for the rows below it. Among rows that all give theirs, a gap is a mistake."""
     series = in_series(plan)

@@ -10,7 +10,7 @@ from ..numbers import read_numbers
 from .body import Body, evenly_split
 from .columns import Plan, meaning_of
 from .grid import Chunk
-from .naming import fill_names, name_by_place
+from .naming import fill_locations, fill_names, name_by_place
 from .table import Column, Sheet, Table
 
 # The column that each auxiliary one stands in for, and how.
@@ -100,5 +100,7 @@ def records(
         elif "sample" not in plan.single:
             rows = name_by_place(rows, sheet, plan)
         rows = fill_names(rows, plan)
+        if {"location", "depth_m"} <= plan.single.keys():
+            rows = fill_locations(rows, sheet)
         yield rows if before is None else rows.slice(before.height)
         before = rows.tail(1) if table.rest else None

@@ -20,7 +20,7 @@ _BY_MAGNITUDE = {
 }
 _CUSTOMARY = {"percent": "%", "ratio": "-", "hydrometer_g_l": "g/l", "temperature_c": "C", "mass_g": "g"}
 _ADVICE = 'put the unit in the heading, or add size_unit = "mm", "um" or "mesh" to a layout file'
-_USUALLY_ABOVE_ONE = ("water_content_pct", "saturation_pct", "clay_pct", "silt_pct")
+_USUALLY_ABOVE_ONE = ("water_content_pct", "saturation_pct", "clay_pct", "silt_pct", "fines_pct")
 
 
 def _bare_numbers(sheet: Sheet, table: Table, column: Column) -> list[float]:

@@ -10,7 +10,7 @@ from .sieves import evident_unit
 from .table import SIZES, Column, Sheet, Table, is_number
 from .vocabulary import NOT_MEASURED, SHORT_SUMMARY, SUMMARY, words
 
-_SOILS = ("clay_pct", "silt_pct", "bentonite_pct")
+_SOILS = ("clay_pct", "silt_pct", "fines_pct", "bentonite_pct")
 
 
 def _is_summary(name: str) -> bool:

@@ -45,6 +45,7 @@ def test_spellings(column, headings):
         ("Dry density", "100", 1601.8463),
         ("Specific surface (m2/g)", "14", 14000),
         ("Porosity", "35", 0.35),
+        ("Water content (g/g)", "0.25", 25),
         ("w (-)", "0.25", 25),
         ("Particle density (kg/m3)", "2650", 2.65),
     ],
@@ -121,6 +122,7 @@ def test_cells():
         "1 234,5": Cell(1234.5),
         "1,234e-7": Cell(1.234e-7),
         "1.2×10⁻⁷": Cell(1.2e-7),
+        "10^-9": Cell(1e-9),
         "2.65#": Cell(2.65, "#"),
         "< 1e-11": Cell(1e-11, "<"),
         "N.P.": Cell(mark="NP"),
@@ -130,3 +132,58 @@ def test_cells():
         "1.2.3": Cell(mark="?"),
     }
     assert {text: read_cell(text) for text in expected} == expected
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Percent finer than 0.075 mm,Percent finer than 4.75 mm",
+        "Passant à 75 µm (%),Passant à 4.75 mm (%)",
+        "% que pasa tamiz 200,% que pasa tamiz 4",
+        "% Passing No. 200,% passing #4",
+        "Passing - 0.075 mm,Passing - 4.75 mm",
+    ],
+)
+def test_sizes_within_worded_headings(headings):
+    assert load(f"Sample,{headings}\nA,12,100\n").curve() == {0.075: 12, 4.75: 100}
+
+
+@pytest.mark.parametrize(
+    ("heading", "expected"),
+    [
+        ("Fines content (%)", {"fines_pct": 22}),
+        ("% passing #200", {"fines_pct": 22}),
+        ("<63 µm", {"fines_pct": 22}),
+        ("% < 2 um", {"clay_pct": 22}),
+        ("Clay (<0.002 mm) %", {"clay_pct": 22}),
+        ("Silt 2-63 µm (%)", {"silt_pct": 22}),
+        ("Fines (<75 um)", {"fines_pct": 22}),
+        ("Clay (<5 um) %", {}),
+        ("Silt (<63 um) %", {}),
+        ("% retained #200", {}),
+        ("% passing 425 um", {}),
+        ("#200", {}),
+    ],
+)
+def test_a_lone_sieve_or_fraction(heading, expected):
+    assert load(f"Sample,LL,{heading}\nA,40,22\n").properties() == expected
+
+
+def test_fines_beside_a_curve_are_not_read():
+    loaded = load("Sample,Fines (%),Passing 2 mm,Passing 0.063 mm\nA,10,100,10\n")
+    assert (loaded.curve(), loaded.properties()) == ({2: 100, 0.063: 10}, {})
+
+
+def test_bulk_and_dry_under_one_heading():
+    loaded = load("Sample,LL,Density,\n,,Bulk,Dry\n,%,Mg/m3,Mg/m3\nA,40,2.01,1.65\n")
+    assert loaded.properties() == {"bulk_density_kg_m3": 2010, "dry_density_kg_m3": 1650}
+
+
+def test_a_liquid_limit_of_no_value():
+    loaded = load("Sample,LL,PL,PI\nA,NV,NP,NP\n")
+    assert loaded.rows("index_tests", "liquid_limit_pct non_plastic") == [(None, True)]
+
+
+def test_signs_set_apart_by_spaces_still_bound_a_class():
+    loaded = load("Sample,< 0.063 mm (%),0.063 - 2 mm (%),> 2 mm (%)\nA,10,60,30\n")
+    assert loaded.curve() == {0.063: 10, 2: 70}

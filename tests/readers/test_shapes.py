@@ -114,3 +114,19 @@ def test_the_explanation():
 
 def test_a_header_with_no_rows_loads_nothing():
     assert deliver("sample,size_mm,passing_pct\n").blocks == []
+
+
+def test_a_borehole_written_once_holds_while_the_rows_go_deeper():
+    def places(rows):
+        return load("Borehole,Sample,Depth (m),LL\n" + rows).rows("sample_reports", "sample location")
+
+    assert places("BH1,A,1,40\n,B,2,40\n,C,1,40\n,D,3,40\nBH2,E,1,40\n,F,1.5-2,40\n") == [
+        ("A", "BH1"),
+        ("B", "BH1"),
+        ("C", None),
+        ("D", None),
+        ("E", "BH2"),
+        ("F", "BH2"),
+    ]
+    # Where every other row names its borehole, a gap is no ditto.
+    assert places("BH1,A,1,40\nBH1,B,2,40\n,C,3,40\n")[-1] == ("C", None)

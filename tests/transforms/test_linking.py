@@ -121,3 +121,21 @@ def test_a_sedimentation_test_joins_the_sieving_of_another_file(tmp_path):
     warehouse = load(tmp_path, {"sieve.csv": sieved, "hydrometer.csv": settled})
     assert sql(warehouse, "SELECT points, d10_mm FROM gradations").rows() == [(5, 0.002)]
     assert "gradation_joined" in sql(warehouse, "FROM findings")["rule"]
+
+
+def test_a_fines_content_settles_the_soil_without_a_curve():
+    limits = {"liquid_limit_pct": 40, "plastic_limit_pct": 20}
+    given = ({"sample": str(fines), "fines_pct": fines, **limits} for fines in (72, 22, 8))
+    tables = kozeny.analyse(rows(*given))
+    assert dict(tables["specimens"].select("sample", pl.concat_list("uscs", "soil_group")).rows()) == {
+        "72": ["CL", "clay"],
+        "22": [None, "sand with fines"],
+        "8": [None, "sand"],
+    }
+    assert [name for name, row in by_sample(tables, "estimates").items() if not row["k_m_s"]] == ["8"]
+
+
+def test_a_neighbours_clay_content_yields_to_the_samples_own_curve():
+    given = rows(at("sieved", "A", 1.0, void_ratio=0.6), at("neighbour", "A", 1.3, clay_pct=30))
+    sieved = by_sample(kozeny.analyse(given, curves(sieved=SAND)), "specimens")["sieved"]
+    assert (sieved["clay_pct"], sieved["link_quality"]) == (0, "same sample")
