@@ -20,6 +20,7 @@ STANDARD = (
     frozenset(name for kind in ("points", "hydrometer", "results") for name in RAW_COLUMNS[kind])
     & INPUTS.keys()
 )
+_FULL_WIDTH = str.maketrans("（）［］％＜＞", "()[]%<>")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _AT_TEMPERATURE = re.compile(
     r"(?:@ ?| [aà] )?(?<![\d^.-])(\d\d) ?(?:[°º] ?C?|deg ?C|C\b)|(?<=[kKfT_ ])(10|15|20|27)(?![^\s_,(\[)])"
@@ -140,6 +141,7 @@ def standard(name: str) -> Meaning:
 @lru_cache(maxsize=16384)
 def read_heading(heading: str, decimal: str = ".") -> Meaning | None:
     heading = " ".join(heading.split()).strip(":=*\"' ") if not heading.endswith('"') else heading
+    heading = heading.translate(_FULL_WIDTH)
     if len(heading) > 100 or not any(read_cell(heading)):
         return None
     # Porosity's name does not tell a fraction from a percentage, and a sheet's `Sample ref` is a name.

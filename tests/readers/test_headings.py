@@ -157,7 +157,7 @@ def test_sizes_within_worded_headings(headings):
         ("% < 2 um", {"clay_pct": 22}),
         ("Clay (<0.002 mm) %", {"clay_pct": 22}),
         ("Silt 2-63 µm (%)", {"silt_pct": 22}),
-        ("Fines (<75 um)", {"fines_pct": 22}),
+        ("Fines （<75 um）", {"fines_pct": 22}),
         ("Clay (<5 um) %", {}),
         ("Silt (<63 um) %", {}),
         ("% retained #200", {}),
