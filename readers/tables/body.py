@@ -16,7 +16,7 @@ class Body:
     """The row tests of one table."""
 
     def __init__(self, sheet: Sheet, table: Table) -> None:
-        self._sheet, self._table = sheet, table
+        self._sheet = sheet
         self._sizes = [column.position for column in table.columns if column.name in SIZES]
         self._sample = column.position if (column := table.first("sample")) else -1
         self._numeric = [c.position for c in table.columns if c.meaning and c.meaning.quantity]
