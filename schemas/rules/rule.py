@@ -4,12 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-import pandera.polars as pa
 import polars as pl
-from pandera.errors import SchemaErrors
 
 from ..inputs import INPUTS
-from ..published import check
 
 
 @dataclass(frozen=True)
@@ -65,6 +62,12 @@ def _failed(rows: pl.DataFrame, rules: Sequence[Rule]) -> dict[int, pl.Series]:
     broken = {n: rule.broken for n, rule in enumerate(rules) if suspects[n]}
     if not broken:
         return {}
+    # Imported late, since `predict` on one sound soil never needs it.
+    import pandera.polars as pa
+    from pandera.errors import SchemaErrors
+
+    from ..published import check
+
     schema = pa.DataFrameSchema(checks=[check(~expression, str(n)) for n, expression in broken.items()])
     try:
         # Pandera copies the failing rows, so it gets only the columns that the rules read.
