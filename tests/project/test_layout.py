@@ -51,5 +51,5 @@ def test_only_orchestration_imports_prefect(tmp_path):
     direct = modules_after(command, "ingest", "--direct", EXAMPLES / "papers", "-w", tmp_path)
     notebook = modules_after("import kozeny; kozeny.predict({'sample': ['A'], 'clay_pct': [30]})")
     for modules in (direct, notebook):
-        assert "pandera" in modules
+        assert "polars" in modules
         assert "prefect" not in modules
