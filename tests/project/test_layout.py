@@ -49,7 +49,9 @@ def test_only_orchestration_imports_prefect(tmp_path):
     command = "from kozeny.cli.startup import start; start()"
     assert not modules_after(command, "--help") & {"polars", "duckdb", "pandera", "prefect"}
     direct = modules_after(command, "ingest", "--direct", EXAMPLES / "papers", "-w", tmp_path)
-    notebook = modules_after("import kozeny; kozeny.predict({'sample': ['A'], 'clay_pct': [30]})")
+    # Pandera is loaded once a rule is broken, here by a peat-like water content.
+    soil = {"sample": ["A"], "clay_pct": [30], "water_content_pct": [300]}
+    notebook = modules_after(f"import kozeny; kozeny.predict({soil})")
     for modules in (direct, notebook):
-        assert "polars" in modules
+        assert "pandera" in modules
         assert "prefect" not in modules
