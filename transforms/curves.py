@@ -52,6 +52,21 @@ def _carrier_size(log_a: pl.Expr, log_b: pl.Expr) -> pl.Expr:
     return 10 * (_LN_10 * (0.404 * (log_a - 1) + 0.595 * (log_b - 1))).exp()
 
 
+def _classes(curves: Curves) -> pl.DataFrame:
+    """Each size class: mass fraction `w` between the finer size `b` and the coarser `a`, in mm.
+
+    Mass above the coarsest sieve is a class with a = b. The pan is not a class.
+    """
+    return curves.points.select(
+        a=curves.coarser("size_mm"),
+        b="size_mm",
+        log_a=curves.coarser("log_size"),
+        log_b="log_size",
+        coarser_pct=curves.coarser("passing_pct", 100),
+        finer_pct="passing_pct",
+    ).with_columns(w=(pl.col("coarser_pct") - pl.col("finer_pct")) / 100)
+
+
 def _mass_above(curves: Curves, passing_pct: pl.Series) -> pl.Expr:
     """The mass fraction of each class once the finest `passing_pct` of each curve is taken away."""
     floor = pl.max_horizontal("finer_pct", curves.for_points(passing_pct.fill_null(0)))
@@ -60,11 +75,8 @@ def _mass_above(curves: Curves, passing_pct: pl.Series) -> pl.Expr:
 
 def _class_sums(curves: Curves, passing: dict[float, pl.Series]) -> pl.DataFrame:
     """Sums in 1/mm, named `inv_`, and the mean of ln size."""
-    classes = curves.classes.with_columns(
-        log_a=curves.coarser("log_size"),
-        log_b=curves.points["log_size"],
+    classes = _classes(curves).with_columns(
         w_clay=_mass_above(curves, passing[CLAY_MM]),
-    ).with_columns(
         # The logarithmic mean of a and b.
         mean=pl.when(_A > _B).then((_A - _B) / (_LN_10 * (_LOG_A - _LOG_B))).otherwise(_B),
         w_ab=_W / (_A * _B),

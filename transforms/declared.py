@@ -96,6 +96,7 @@ def long_form(
     parts: list[pl.LazyFrame] = []
     for formula, present in zip(formulas.values(), seen, strict=True):
         values, bits = soil[prefix + formula.name], soil[f"{prefix}{formula.name}_flags"]
+        # The first stays even if empty, to give the table its columns.
         if parts and not values.count():
             continue
         flags, notes = pl.col(bits.name), pl.Series([formula.note(each) for each in present], dtype=pl.String)

@@ -94,19 +94,6 @@ class Curves:
         following[self._last] = values[self._last] if beyond is None else beyond
         return pl.Series(following)
 
-    @cached_property
-    def classes(self) -> pl.DataFrame:
-        """Each size class: mass fraction `w` between the finer size `b` and the coarser `a`, in mm.
-
-        Mass above the coarsest sieve is a class with a = b. The pan is not a class.
-        """
-        return self.points.select(
-            a=self.coarser("size_mm"),
-            b="size_mm",
-            coarser_pct=self.coarser("passing_pct", 100),
-            finer_pct="passing_pct",
-        ).with_columns(w=(pl.col("coarser_pct") - pl.col("finer_pct")) / 100)
-
     def reduce(self, how: np.ufunc, values: pl.Series) -> pl.Series:
         """One value for each curve from one for each point."""
         return pl.Series(values.name, how.reduceat(values.to_numpy(), self._first), nan_to_null=True)

@@ -22,7 +22,7 @@ def _logged(depths: pl.DataFrame, strata: pl.DataFrame) -> pl.DataFrame:
 def _unlogged(depths: pl.DataFrame) -> pl.DataFrame:
     """With no log, boundaries lie halfway between sampled depths, and the end samples in mid-layer."""
     same_place = pl.all_horizontal(pl.col(_PLACE) == pl.col(_PLACE).shift())
-    depths = depths.sort(*_PLACE, "depth_m").with_columns(above=pl.when(same_place).then(_DEPTH.diff() / 2))
+    depths = depths.with_columns(above=pl.when(same_place).then(_DEPTH.diff() / 2))
     above, below = pl.col("above"), pl.col("above").shift(-1)
     top = pl.max_horizontal(_DEPTH - above.fill_null(below), _DEPTH.clip(upper_bound=0))
     found = depths.with_columns(top_m=top.round(6), base_m=(_DEPTH + below.fill_null(above)).round(6))
@@ -33,8 +33,9 @@ def layers(soil: pl.DataFrame, strata: pl.DataFrame) -> pl.DataFrame:
     measured, estimated = pl.col("k_measured_m_s"), pl.col("k_estimate_m_s")
     known = soil.select(*_PLACE, "depth_m", "sample_id", "direction", measured, estimated)
     known = known.drop_nulls([*_PLACE, "depth_m"])
-    depths = known.select(*_PLACE, "depth_m").unique().sort("depth_m")
-    bounds = pl.concat([_logged(depths, strata), _unlogged(depths.join(strata, on=_PLACE, how="anti"))])
+    depths = known.select(*_PLACE, "depth_m").unique().sort(*_PLACE, "depth_m")
+    unlogged = depths.join(strata, on=_PLACE, how="anti", maintain_order="left")
+    bounds = pl.concat([_logged(depths, strata), _unlogged(unlogged)])
     # The ten oedometer steps of one sample must not outvote the other samples.
     known = known.filter(measured.is_not_null() | pl.col("sample_id").is_first_distinct())
     known = known.filter(pl.coalesce(measured, estimated).is_not_null())

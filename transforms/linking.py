@@ -22,12 +22,12 @@ def with_places(samples: pl.DataFrame, strata: pl.DataFrame) -> pl.DataFrame:
 
     `samples` are in order of project, location and depth.
     """
-    placed = samples.select("project", "location", depth_mm=_millimetres("depth_m"), stratum=pl.lit(None))
+    placed = samples.select("project", "location", depth_mm=_millimetres("depth_m"))
     if strata.height:
         edges = (
             strata.select("project", "location", stratum=_millimetres(edge)) for edge in ("top_m", "base_m")
         )
-        placed = placed.drop("stratum").join_asof(
+        placed = placed.join_asof(
             pl.concat(edges).drop_nulls().sort("stratum"),
             left_on="depth_mm",
             right_on="stratum",

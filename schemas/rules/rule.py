@@ -87,9 +87,7 @@ def breaches(rows: pl.DataFrame, rules: Sequence[Rule], keep: Sequence[str]) -> 
         ("rule", "severity", "message"), pl.String()
     )
     found = [
-        rows.select({*keep, *rules[n].message.meta.root_names()})
-        .filter(failed)
-        .select(
+        rows.filter(failed).select(
             *keep,
             rule=pl.lit(rules[n].name),
             severity=pl.lit(rules[n].severity),
